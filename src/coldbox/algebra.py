@@ -1,0 +1,193 @@
+"""Mathematics written once and used on floats, NumPy arrays, Pyomo and CasADi expressions."""
+
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import casadi
+import numpy as np
+import pyomo.core as pyo
+from pyomo.core.base.expression import ExpressionData
+from pyomo.core.expr.numeric_expr import NumericExpression
+
+Expr: TypeAlias = Any
+"""A float, an array, or a Pyomo or CasADi expression."""
+
+NUMBERS = (float, int, np.ndarray, np.generic)
+
+
+def shared(x: Expr) -> Expr:
+    """Mark a Pyomo expression that is used many times, so that solvers compute it once."""
+    return ExpressionData(x) if isinstance(x, NumericExpression) else x
+
+
+def _elementary(of_number: Callable, of_casadi: Callable, of_pyomo: Callable) -> Callable:
+    def function(x: Expr) -> Expr:
+        if isinstance(x, NUMBERS):
+            return of_number(x)
+        return of_casadi(x) if isinstance(x, casadi.SX) else shared(of_pyomo(x))
+
+    return function
+
+
+exp = _elementary(np.exp, casadi.exp, pyo.exp)
+log = _elementary(np.log, casadi.log, pyo.log)
+sqrt = _elementary(np.sqrt, casadi.sqrt, pyo.sqrt)
+atanh = _elementary(np.arctanh, casadi.atanh, pyo.atanh)
+absolute = _elementary(np.abs, casadi.fabs, abs)
+
+
+def positive(x: Expr, rounding: float = 0.0) -> Expr:
+    """max(x, 0). With `rounding` it is smooth, and rounding / 2 too high at the corner."""
+    x = shared(x)
+    return shared((x + (sqrt(x * x + rounding**2) if rounding else absolute(x))) / 2)
+
+
+def maximum(x: Expr, floor: Expr, rounding: float = 0.0) -> Expr:
+    x = shared(x)
+    return shared(x + positive(floor - x, rounding))
+
+
+def minimum(x: Expr, ceiling: Expr, rounding: float = 0.0) -> Expr:
+    x = shared(x)
+    return shared(x - positive(x - ceiling, rounding))
+
+
+def clip(x: Expr, floor: Expr, ceiling: Expr) -> Expr:
+    return minimum(maximum(x, floor), ceiling)
+
+
+def horner(coefficients: Sequence[Expr], x: Expr) -> Expr:
+    """The polynomial with these coefficients, lowest power first."""
+    total = coefficients[-1]
+    for coefficient in reversed(coefficients[:-1]):
+        total = total * x + coefficient
+    return total
+
+
+def chebyshev(coefficients: Sequence[float], x: Expr) -> Expr:
+    """A Chebyshev series by Clenshaw's recurrence, which stays accurate at high degree."""
+    twice, last, before = shared(2 * x), 0.0, 0.0
+    for coefficient in reversed(coefficients[1:]):
+        last, before = shared(twice * last - before + coefficient), last
+    return x * last - before + coefficients[0]
+
+
+class Least(ExpressionData):
+    """The least of several expressions. An optimiser bounds each term, which is smooth."""
+
+    __slots__ = ("terms",)
+
+    def __init__(self, terms: Sequence[Expr] = ()) -> None:
+        self.terms = [t for term in terms for t in (term.terms if type(term) is Least else [term])]
+        level = list(terms)
+        while len(level) > 1:
+            pairs = [minimum(a, b) for a, b in zip(level[::2], level[1::2], strict=False)]
+            level = pairs + level[2 * len(pairs) :]
+        super().__init__(level[0] if level else None)
+
+    def create_node_with_local_data(self, values: Any, classtype: Any = None) -> Expr:
+        return ExpressionData(values[0])
+
+
+class Formula:
+    """Algebra that a model repeats many times, such as an equation of state.
+
+    `evaluate(*arguments)` returns an object whose attributes are the outputs. In a Pyomo model
+    each output is an ordinary expression, written out when something first looks inside it.
+    Coldbox's solver never does: it differentiates the formula once and reuses that for every call.
+    """
+
+    def __init__(self, evaluate: Callable[..., Any], arguments: int) -> None:
+        self.evaluate = evaluate
+        self.arguments = arguments
+        self._functions: dict[tuple[tuple[str, ...], int], casadi.Function] = {}
+
+    def __call__(self, *arguments: Expr) -> "Call":
+        return Call(self, tuple(map(shared, arguments)))
+
+    def __deepcopy__(self, memo: dict) -> "Formula":
+        return self
+
+    @cached_property
+    def _symbolic(self) -> tuple[casadi.SX, Any]:
+        u = casadi.SX.sym("u", self.arguments)
+        return u, self.evaluate(*casadi.vertsplit(u))
+
+    def function(self, outputs: tuple[str, ...], order: int = 0) -> casadi.Function:
+        """By order: u -> y; u -> (y, dy/du); (u, weights) -> the Hessian of weights . y."""
+        if (outputs, order) not in self._functions:
+            u, evaluated = self._symbolic
+            y = casadi.cse(casadi.vertcat(*(getattr(evaluated, name) for name in outputs)))
+            if order == 2:
+                weights = casadi.SX.sym("weights", len(outputs))
+                ins, outs = [u, weights], [casadi.hessian(casadi.dot(weights, y), u)[0]]
+            else:
+                ins, outs = [u], [y, casadi.jacobian(y, u)] if order else [y]
+            outs = casadi.cse([casadi.densify(out) for out in outs])
+            self._functions[outputs, order] = casadi.Function("formula", ins, outs)
+        return self._functions[outputs, order]
+
+
+class Call:
+    """A formula applied to Pyomo expressions. Its attributes are the formula's outputs."""
+
+    def __init__(self, formula: Formula, arguments: tuple[Expr, ...]) -> None:
+        self.formula = formula
+        self.arguments = arguments
+
+    @cached_property
+    def written_out(self) -> Any:
+        return self.formula.evaluate(*self.arguments)
+
+    def __getattr__(self, name: str) -> "Output":
+        if name.startswith("_"):
+            raise AttributeError(name)
+        output = self.__dict__[name] = Output(self, name)
+        return output
+
+
+class Output(ExpressionData):
+    """One output of a `Call`."""
+
+    __slots__ = ("call", "output")
+    STORAGE = ("_arg", "_args_")  # where Pyomo's versions keep the inner expression
+
+    def __init__(self, call: Call, output: str) -> None:
+        super().__init__()
+        self.call, self.output = call, output
+        for slot in self.STORAGE:
+            with suppress(AttributeError):
+                delattr(self, slot)
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self.STORAGE:
+            super().__init__(getattr(self.call.written_out, self.output))
+        return object.__getattribute__(self, name)
+
+    def create_node_with_local_data(self, values: Any, classtype: Any = None) -> Expr:
+        return ExpressionData(values[0])
+
+
+class Evaluator(threading.local):
+    """Calls a CasADi function through preallocated arrays, some fifty times faster than directly.
+
+    Each result holds a matrix's nonzeros, column by column, and is overwritten by the next call.
+    """
+
+    def __init__(self, function: casadi.Function) -> None:
+        self._buffer, self._run = function.buffer()
+        self._arguments = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
+        self._results = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
+        for i, argument in enumerate(self._arguments):
+            self._buffer.set_arg(i, argument.data)
+        for i, result in enumerate(self._results):
+            self._buffer.set_res(i, result.data)
+
+    def __call__(self, *arguments: Any) -> list[np.ndarray]:
+        for slot, argument in zip(self._arguments, arguments, strict=True):
+            slot[:] = argument
+        self._run()
+        return self._results

@@ -1,0 +1,38 @@
+"""The one error that bad input raises, and help for wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+LONGEST_LISTING = 30
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the key, the value and what is allowed."""
+
+
+def listing(names: Iterable[str], last: str = "and") -> str:
+    """'a, b and c'."""
+    *head, tail = list(names) or ["none"]
+    return f"{', '.join(head)} {last} {tail}" if head else tail
+
+
+def shown(value: object) -> str:
+    """A user's value, short and free of control characters."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def unknown(what: str, name: object, valid: Iterable[str]) -> InputError:
+    """The error for a name that is not among `valid`, with the nearest one that is."""
+    names = list(valid)
+    by_lower_case = {candidate.lower(): candidate for candidate in reversed(names)}
+    typed = str(name).lower()[:100]
+    near = get_close_matches(typed, by_lower_case, n=1)
+    if near:
+        return InputError(f"unknown {what} {shown(name)}; did you mean '{by_lower_case[near[0]]}'?")
+    if len(names) > LONGEST_LISTING:
+        nearest = get_close_matches(typed, by_lower_case, n=5, cutoff=0)
+        advice = f"the nearest are {listing(by_lower_case[key] for key in nearest)}"
+    else:
+        advice = f"allowed: {listing(names, 'or')}"
+    return InputError(f"unknown {what} {shown(name)}; {advice}")

@@ -1,0 +1,189 @@
+"""Units joined by streams."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block, ConcreteModel
+
+from coldbox.algebra import Expr
+from coldbox.errors import InputError, shown, unknown
+from coldbox.flowsheets.readout import Table
+from coldbox.flowsheets.result import Result
+from coldbox.flowsheets.simulator import Simulator
+from coldbox.flowsheets.specification import check_degrees_of_freedom, check_ranges
+from coldbox.flowsheets.wiring import Link, connect
+from coldbox.quantities import NUMBER, Kind
+from coldbox.solver import find_solver
+from coldbox.unit_models import Stream, Unit
+from coldbox.unit_models.part import Part
+from coldbox.variables import Derived, Quantity
+
+
+def _attach(block: Block, name: str, component: Any) -> None:
+    """Add under the user's name, or next to it where Pyomo has taken that."""
+    while hasattr(block, name):
+        name += "_"
+    block.add_component(name, component)
+
+
+class Flowsheet:
+    """A plant: add units and streams, then `solve` it. It needs no start values."""
+
+    def __init__(self, name: str = "flowsheet") -> None:
+        self.name = name
+        self.units: dict[str, Unit] = {}
+        self.streams: dict[str, Stream] = {}
+        self._links: list[Link] = []
+        self._parameters: dict[str, Quantity] = {}
+        self._results: dict[str, Derived] = {}
+        self._model = ConcreteModel(name=name)
+        self._model.parameters, self._model.results = Block(), Block()
+        self._connected = self._started = False
+        self._simulator: Simulator | None = None
+        self._result_table: Table | None = None
+
+    def add(self, **units: Unit) -> None:
+        """Add units under their names."""
+        for name, unit in units.items():
+            if not isinstance(unit, Unit) or unit.parent_block() is not None:
+                raise InputError(f"{name} = {shown(unit)}: expected a new unit, such as Valve()")
+            self._add_part(name, unit)
+            self.units[name] = unit
+
+    def stream(
+        self, name: str, source: str | None = None, target: str | None = None, **given: Any
+    ) -> Stream:
+        """Add a stream from a port to a port. A feed has no source, a product no target."""
+        stream = Stream(**given)
+        self._add_part(name, stream)
+        self.streams[name] = stream
+        self._links.append(Link(stream, source, target))
+        return stream
+
+    def _add_part(self, name: str, part: Part) -> None:
+        if self._connected:
+            raise InputError(f"{name}: units and streams must be added before the plant is used")
+        if not isinstance(name, str) or not name or "." in name or not name.isprintable():
+            raise InputError(f"{shown(name)} cannot be a name: use printable text without a dot")
+        if name in self.units or name in self.streams:
+            raise InputError(f"the name {shown(name)} is used twice")
+        _attach(self._model, name, part)
+        try:
+            part.declare(name)
+        except InputError:
+            self._model.del_component(part)
+            raise
+
+    def parameter(self, name: str, value: object, kind: Kind = NUMBER) -> Quantity:
+        """A named number to use in specifications, which a study can vary."""
+        number = kind.read(name, value)
+        variable = self._parameters[name] = Quantity(kind)
+        _attach(self._model.parameters, name, variable)
+        variable.fix(number)
+        return variable
+
+    def result(self, name: str, expr: Expr, kind: Kind = NUMBER, exists_if: Expr = None) -> Derived:
+        """A named figure to report. It is missing where `exists_if` is negative."""
+        figure = self._results[name] = Derived(kind, expr, [] if exists_if is None else [exists_if])
+        _attach(self._model.results, name, figure)
+        self._result_table = None
+        return figure
+
+    def __getitem__(self, name: str) -> Quantity | Derived:
+        """A result, a parameter, a `stream.quantity` or a `unit.quantity`, as a Pyomo object."""
+        quantities = self._parameters | dict(self._part_quantities()) | self._results
+        if not isinstance(name, str) or name not in quantities:
+            raise unknown("result", name, quantities)
+        return quantities[name]
+
+    def _part_quantities(self) -> Iterator[tuple[str, Quantity | Derived]]:
+        self._connect()
+        for label, part in (self.streams | self.units).items():
+            for name, quantity in part.quantities():
+                yield f"{label}.{name}", quantity
+
+    def given(self, name: str) -> Quantity:
+        """The variable of a parameter, or of a quantity that was given a number."""
+        quantities = dict(self._part_quantities())
+        inputs = self._parameters | {n: q for n, q in quantities.items() if getattr(q, "fixed", False)}
+        if name in inputs:
+            return inputs[name]
+        if name in quantities or name in self._results:
+            raise InputError(f"{name} is computed, so it cannot be set or varied")
+        raise unknown("parameter", name, inputs)
+
+    def set(self, values: Mapping[str, object] | None = None, /, **more: object) -> None:
+        """Change parameters or given quantities. If one value is refused, none is changed."""
+        variables = {name: (self.given(name), v) for name, v in {**(values or {}), **more}.items()}
+        numbers = [(variable, variable.kind.read(n, v)) for n, (variable, v) in variables.items()]
+        for variable, number in numbers:
+            variable.set_value(number, skip_validation=True)
+        self._started = False
+
+    def _connect(self) -> None:
+        if not self._connected:
+            if not self._links:
+                raise InputError("the flowsheet has no streams")
+            connect(self.units, self._links)
+            self._connected = True
+
+    @property
+    def model(self) -> ConcreteModel:
+        """The Pyomo model. If it is fully specified, it has start values and scaling factors."""
+        self._connect()
+        if not self._started:
+            with suppress(InputError):  # the user may be about to complete it
+                simulator = self.simulator()
+                x = simulator.equations.read()
+                simulator.start(x)
+                self._keep(x)
+        return self._model
+
+    def simulator(self) -> Simulator:
+        """The checked and compiled model; what studies work on."""
+        self._connect()
+        for stream in self.streams.values():
+            check_ranges(stream)
+        if self._simulator is None or not self._simulator.equations.is_current():
+            self._simulator, self._result_table = Simulator(self._model, self.units), None
+        check_degrees_of_freedom(self._simulator.equations)
+        return self._simulator
+
+    def _keep(self, x: np.ndarray) -> None:
+        assert self._simulator is not None
+        self._simulator.equations.write(x)
+        self._simulator.equations.export_scaling(x, self._simulator.domain(x).scale(x))
+        self._started = True
+
+    def solve(self, solver: str = "ipopt") -> Result:
+        """Solve the equations, then check the limits. `solver` is "ipopt" or "idaes"."""
+        method, simulator = find_solver(solver), self.simulator()
+        x = simulator.equations.read()
+        simulator.start(x)
+        if failure := simulator.finish(x, method):
+            return self.failure(failure)
+        self._keep(x)
+        return self.report(x)
+
+    def _settings(self) -> dict[str, Any]:
+        return {name: variable.value for name, variable in self._parameters.items()}
+
+    def failure(self, message: str) -> Result:
+        """The result of a solver that has failed."""
+        kinds = {name: quantity.kind for name, quantity in self._part_quantities()}
+        kinds |= {name: q.kind for name, q in (self._parameters | self._results).items()}
+        results = dict.fromkeys(self._results)
+        return Result(self.name, "failed", self._settings(), results, message=message, _kinds=kinds)
+
+    def report(self, x: np.ndarray) -> Result:
+        """The result of the simulator's solution x, which the model then holds."""
+        assert self._simulator is not None
+        if self._result_table is None:
+            self._result_table = Table(self._simulator.equations, self._results)
+        result = self.failure("")
+        result.status, result.message = "solved", None
+        self._simulator.fill(result, x)
+        result.parameters, result.results = self._settings(), self._result_table(x)
+        return result

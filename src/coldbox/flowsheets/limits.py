@@ -1,0 +1,128 @@
+"""All inequalities of a plant, compiled and evaluated together."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from coldbox.algebra import Expr, Least
+from coldbox.flowsheets.specification import owner
+from coldbox.quantities import NUMBER, Kind
+from coldbox.solver.equations import Equations
+from coldbox.unit_models import Limit
+
+RELATIVE_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Condition:
+    """sign * (term - bound) >= 0, for each term."""
+
+    name: str
+    unit: str | None
+    kind: Kind
+    terms: Sequence[Expr]
+    bound: Expr
+    sign: int
+    explain: Callable[[int, float, float], str]
+    tolerance: float | None = None
+    assumed: bool = False
+    secondary: bool = False
+
+    @property
+    def title(self) -> str:
+        return self.name if self.unit is None else f"{self.name} of {self.unit}"
+
+
+def bound_on(name: str, kind: Kind, expr: Expr, bound: Expr, sign: int) -> Condition:
+    """A plain bound on a quantity: from below if `sign` is 1, from above if it is -1."""
+
+    def explain(_: int, value: float, bound: float) -> str:
+        side = "at least" if sign > 0 else "at most"
+        return f"{name} is {kind.show(value)}, but must be {side} {kind.show(bound)}"
+
+    terms = least_terms(expr) if sign > 0 else [expr]
+    return Condition(name, None, kind, terms, bound, sign, explain)
+
+
+def least_terms(expr: Expr) -> list[Expr]:
+    """The terms that an expression is the least of; usually itself alone."""
+    if isinstance(expr, Least):
+        return [inner for term in expr.terms for inner in least_terms(term)]
+    inner = expr.expr if getattr(expr, "kind", None) and expr.is_named_expression_type() else None
+    return least_terms(inner) if isinstance(inner, Least) else [expr]
+
+
+def model_conditions(equations: Equations) -> list[Condition]:
+    """The units' limits, and any inequality that a user has added to the model."""
+    conditions = []
+    for limit in equations.model.component_objects(active=True):
+        if isinstance(limit, Limit):
+            part = owner(limit)
+            conditions.append(
+                Condition(
+                    limit.label,
+                    None if part is None else part.label,
+                    limit.kind,
+                    limit.terms,
+                    limit.bound,
+                    limit.sign,
+                    limit.explain,
+                    limit.tolerance,
+                    limit.assumed,
+                    limit.secondary,
+                )
+            )
+    for constraint in equations.inequalities:
+        if not isinstance(constraint.parent_component(), Limit):
+            for sign, bound in ((1, constraint.lower), (-1, constraint.upper)):
+                if bound is not None:
+                    conditions.append(bound_on(constraint.name, NUMBER, constraint.body, bound, sign))
+    return sorted(conditions, key=lambda condition: condition.secondary)
+
+
+class Limits:
+    """`margins` has a row for each term of each condition, which is negative where it is broken."""
+
+    def __init__(self, equations: Equations, conditions: Sequence[Condition]) -> None:
+        self.conditions = conditions
+        counts = [len(condition.terms) for condition in conditions]
+        self.condition_of = np.repeat(np.arange(len(conditions)), counts)
+        self._first = np.cumsum([0, *counts])
+        self.margins = equations.compile(
+            [t - c.bound if c.sign > 0 else c.bound - t for c in conditions for t in c.terms]
+        )
+        self._bounds = equations.compile([condition.bound for condition in conditions])
+
+    def scales(self, x: np.ndarray, plant_size: float) -> np.ndarray:
+        """The size of each condition's quantity."""
+        typical = [c.kind.typical * (plant_size if c.kind.extensive else 1) for c in self.conditions]
+        return np.maximum(np.abs(self._bounds.value(x)), typical)
+
+    def least_margins(self, x: np.ndarray) -> np.ndarray:
+        margins = self.margins.value(x)
+        return np.minimum.reduceat(margins, self._first[:-1]) if len(margins) else margins
+
+    def broken(self, x: np.ndarray, plant_size: float) -> list[int]:
+        """The numbers of the conditions that do not hold."""
+        scales, margins = self.scales(x, plant_size), self.least_margins(x)
+        found = [
+            i
+            for i, condition in enumerate(self.conditions)
+            if not margins[i] >= -(condition.tolerance or RELATIVE_TOLERANCE * scales[i])
+        ]
+        return [i for i in found if not self.conditions[i].assumed] or found
+
+    def entry(self, i: int, x: np.ndarray) -> dict[str, Any]:
+        """A condition's name, unit, value and bound."""
+        condition, bound = self.conditions[i], float(self._bounds.value(x)[i])
+        value = bound + condition.sign * float(self.least_margins(x)[i])
+        return {"limit": condition.name, "unit": condition.unit, "value": value, "bound": bound}
+
+    def violation(self, i: int, x: np.ndarray) -> dict[str, Any]:
+        """An entry of `Result.violated`. The model must hold the values of x."""
+        condition, entry = self.conditions[i], self.entry(i, x)
+        worst = int(np.argmin(self.margins.value(x)[self._first[i] : self._first[i + 1]]))
+        text = condition.explain(worst, entry["value"], entry["bound"])
+        return entry | {"message": f"{condition.unit}: {text}" if condition.unit else text}

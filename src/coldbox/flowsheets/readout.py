@@ -1,0 +1,115 @@
+"""From a solved vector of variables to the numbers of a result."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from coldbox.algebra import Expr
+from coldbox.flowsheets.specification import owner
+from coldbox.solver.equations import Equations
+from coldbox.unit_models import Stream, Unit
+
+SAME_POSITION = 1e-5
+
+
+class Table:
+    """Named quantities, evaluated in one call. One that does not exist comes out as NaN."""
+
+    def __init__(self, equations: Equations, quantities: Mapping[Any, Expr]) -> None:
+        self.keys = list(quantities)
+        conditions = [
+            (row, condition)
+            for row, quantity in enumerate(quantities.values())
+            for condition in getattr(quantity, "exists_if", ())
+        ]
+        self._needed_by = np.array([row for row, _ in conditions], dtype=int)
+        self.system = equations.compile([*quantities.values(), *(c for _, c in conditions)])
+
+    def array(self, x: np.ndarray) -> np.ndarray:
+        values, conditions = np.split(self.system.value(x), [len(self.keys)])
+        values[self._needed_by[~(conditions >= 0)]] = np.nan
+        return np.where(np.isfinite(values), values + 0.0, np.nan)
+
+    def __call__(self, x: np.ndarray) -> dict[Any, float | None]:
+        numbers = self.array(x).tolist()
+        return {key: None if n != n else n for key, n in zip(self.keys, numbers, strict=True)}
+
+    def grouped(self, x: np.ndarray) -> dict[Any, dict[str, Any]]:
+        """For keys that are pairs."""
+        groups: dict[Any, dict[str, Any]] = {}
+        for (group, name), number in self(x).items():
+            groups.setdefault(group, {})[name] = number
+        return groups
+
+
+class States:
+    """The streams and the named points inside units."""
+
+    def __init__(self, equations: Equations) -> None:
+        blocks = equations.model.block_data_objects(active=True)
+        self._blocks = [block for block in blocks if hasattr(block, "region")]
+        self._table = Table(
+            equations,
+            {
+                (i, name): expr
+                for i, b in enumerate(self._blocks)
+                for name, expr in (
+                    *(b.quantities() if isinstance(b, Stream) else (("p", b.state.p), ("T", b.T))),
+                    ("quality", b.state.quality),
+                    ("density", b.state.density),
+                )
+            },
+        )
+
+    def range_fault(self, x: np.ndarray, names: Sequence[str] = ("p", "T", "quality")) -> str | None:
+        """The first state outside its medium's range, judged by these quantities."""
+        found = [
+            (not isinstance(block, Stream), f"{_title(block)}: {fault}")
+            for block, values in zip(self._blocks, self._table.grouped(x).values(), strict=True)
+            if (fault := _fault(block, {name: values[name] for name in names}))
+        ]
+        return min(found, key=lambda entry: entry[0])[1] if found else None
+
+    def streams(self, x: np.ndarray) -> dict[str, dict[str, Any]]:
+        rows = {}
+        for block, values in zip(self._blocks, self._table.grouped(x).values(), strict=True):
+            if isinstance(block, Stream):
+                if _fault(block, values):  # only an infeasible plant gets here
+                    values |= dict.fromkeys(("T", "s", "quality", "density", "phase"))
+                else:
+                    values["phase"] = block.medium.describe(values["p"], values["T"], values["quality"])
+                    if values["phase"] != "two-phase" and block.region != "saturated":
+                        values["quality"] = None
+                rows[block.label] = {"fluid": block.medium.name} | values
+        return rows
+
+
+def _fault(block: Any, values: Mapping[str, float | None]) -> str | None:
+    known = {name: number for name, number in values.items() if number is not None}
+    return block.state.medium.range_fault(known, block.region)
+
+
+def _title(block: Any) -> str:
+    part = block if isinstance(block, Stream) else owner(block)
+    assert part is not None
+    return f"stream {part.label}" if part is block else f"{part.label}, {block.description}"
+
+
+class Profiles:
+    def __init__(self, equations: Equations, units: Mapping[str, Unit]) -> None:
+        self._columns = {name: columns for name, unit in units.items() if (columns := unit.profile())}
+        self._system = equations.compile(
+            [expr for columns in self._columns.values() for column in columns.values() for expr in column]
+        )
+
+    def __call__(self, x: np.ndarray) -> dict[str, dict[str, list[float]]]:
+        numbers, profiles = iter(self._system.value(x).tolist()), {}
+        for name, columns in self._columns.items():
+            table = np.array([[next(numbers) for _ in column] for column in columns.values()])
+            # The nodes of an empty zone coincide; keep one of them, and both ends.
+            position = table[0]
+            keep = (np.diff(position, prepend=-1) > SAME_POSITION) & (position < 1 - SAME_POSITION)
+            keep[-1] = True
+            profiles[name] = dict(zip(columns, table[:, keep].tolist(), strict=True))
+        return profiles

@@ -1,0 +1,127 @@
+"""A flowsheet's model, compiled once and solved any number of times."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block
+
+from coldbox.errors import InputError, listing
+from coldbox.flowsheets.limits import Limits, model_conditions
+from coldbox.flowsheets.readout import Profiles, States, Table
+from coldbox.flowsheets.result import Result
+from coldbox.flowsheets.specification import owner
+from coldbox.solver import Solver
+from coldbox.solver.equations import Equations
+from coldbox.solver.newton import Domain, Newton
+from coldbox.solver.problem import Problem
+from coldbox.solver.start import Seed, Starter
+from coldbox.unit_models import Unit
+
+SOLVED = 1e-7
+"""The largest scaled residual of a solution."""
+
+
+def _seed(block: Block) -> Seed:
+    state = block.state
+    inputs = {"p": state.p, "h": state.h}
+    inputs |= {name: v for name in ("T", "s") if (v := block.component(name)) is not None}
+    if getattr(block, "region", None) == "saturated":
+        inputs["quality"] = state.quality
+    return Seed(inputs, state.unknowns, state.start)
+
+
+class Simulator:
+    def __init__(self, model: Block, units: Mapping[str, Unit]) -> None:
+        self.equations = equations = Equations(model)
+        self._units = units
+        blocks = [block for block in model.block_data_objects(active=True) if hasattr(block, "state")]
+        roots: dict[Any, list] = {}
+        for block in blocks:
+            roots.setdefault(block.state.medium, []).extend(block.state.roots)
+        self._roots = [
+            (medium, equations.compile([x for root in found for x in root]), len(found))
+            for medium, found in roots.items()
+        ]
+        deferred = [pair for unit in units.values() for pair in unit.deferred]
+        self.starter = Starter(equations, [_seed(block) for block in blocks], deferred, self.is_sound)
+        self.limits = Limits(equations, model_conditions(equations))
+        self.states = States(equations)
+
+    def is_sound(self, x: np.ndarray) -> bool:
+        """Whether every state is a stable one, and no false root of its equations."""
+        return all(
+            medium.are_stable(system.value(x).reshape(count, -1)).all()
+            for medium, system, count in self._roots
+        )
+
+    def domain(self, x: np.ndarray) -> Domain:
+        return Domain(self.equations.typical(x), *self.equations.bounds())
+
+    def is_solution(self, x: np.ndarray) -> bool:
+        system = self.equations.system
+        residual = system.value(x) / system.row_scales(x, self.domain(x).scale(x))
+        return bool((np.abs(residual) < SOLVED).all()) and self.is_sound(x)
+
+    def start(self, x: np.ndarray) -> bool:
+        """Solve for the unknowns in x: from nothing, or else from the values that it holds.
+
+        Starting from nothing comes first so that a result never depends on an earlier one.
+        """
+        free, earlier = self.equations.free(), x.copy()
+        if self.starter.cold(x, free):
+            return True
+        if np.isfinite(earlier[free]).all() and self.settle(earlier):
+            x[:] = earlier
+            return True
+        return False
+
+    def settle(self, x: np.ndarray) -> bool:
+        """Solve for the unknowns in x from the values that it holds."""
+        system = self.equations.system
+        newton = Newton(system, np.arange(system.count), np.flatnonzero(self.equations.free()))
+        return self.starter.warm(x, newton, self.domain(x))
+
+    def finish(self, x: np.ndarray, solver: Solver) -> str | None:
+        """Let IPOPT solve from the start values in x. Returns why it failed, if it did."""
+        columns = np.flatnonzero(self.equations.free())
+        solution = solver(Problem(self.equations, x, columns, self.domain(x)))
+        if solution.converged and self.is_solution(solution.x) and self.settle(solution.x):
+            x[:] = solution.x
+            return None
+        parts = (owner(self.equations.constraints[row]) for row in self.starter.stuck)
+        stuck = list(dict.fromkeys(part.label for part in parts if part is not None))
+        reason = "it ended on an unstable state" if solution.converged else solution.message
+        place = f"; the trouble starts at {listing(stuck)}" if stuck else ""
+        return f"the solver found no solution (IPOPT: {reason}){place}"
+
+    def violations(self, x: np.ndarray) -> list[int]:
+        """The broken limits. Raises `InputError` if instead a state is out of its fluid's range."""
+        broken = self.limits.broken(x, self.equations.plant_size(x))
+        # An impossible plant may well ask for an impossible temperature. The limit says more then.
+        fault = self.states.range_fault(x, ("p",)) if broken else self.states.range_fault(x)
+        if fault:
+            raise InputError(fault)
+        return broken
+
+    @cached_property
+    def _unit_table(self) -> Table:
+        units = self._units.items()
+        return Table(self.equations, {(n, key): q for n, unit in units for key, q in unit.quantities()})
+
+    @cached_property
+    def _profiles(self) -> Profiles:
+        return Profiles(self.equations, self._units)
+
+    def fill(self, result: Result, x: np.ndarray) -> None:
+        """Put the solution x into the model, and its details into `result`."""
+        self.equations.write(x)
+        result.violated = [self.limits.violation(i, x) for i in self.violations(x)]
+        result._streams = self.states.streams(x)
+        result.units = self._unit_table.grouped(x)
+        result.profiles = self._profiles(x)
+        if result.violated:
+            result.status, result.message = "infeasible", result.violated[0]["message"]
+        else:
+            result.warnings = [f"{n}: {w}" for n, unit in self._units.items() for w in unit.warnings()]

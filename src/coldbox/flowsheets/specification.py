@@ -1,0 +1,108 @@
+"""Checks of what the user has given, worded in the user's names."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from pyomo.core import is_fixed, value
+from pyomo.core.expr import identify_variables
+from scipy import sparse
+
+from coldbox.errors import InputError, listing
+from coldbox.solver.equations import Equations
+from coldbox.solver.structure import Flaw, flaws, levels
+from coldbox.unit_models import Stream
+from coldbox.unit_models.part import GIVEN, Part
+
+MOST_NAMES = 14
+
+
+def owner(component: Any) -> Part | None:
+    """The stream or unit that a Pyomo component belongs to."""
+    block = component.parent_block()
+    while block is not None and not isinstance(block, Part):
+        block = block.parent_block()
+    return block
+
+
+def _quantity_name(variable: Any) -> str | None:
+    """The name under which a user can give this variable, if any."""
+    part, name = variable.parent_block(), variable.local_name
+    if isinstance(part, Part):
+        return f"{part.label}.{name}" if name in part.parameters else None
+    return None if part is None or owner(variable) is not None else name
+
+
+def _constraint_name(constraint: Any) -> str | None:
+    part = owner(constraint)
+    if part is None:
+        return f"the constraint {constraint.name}"
+    name = constraint.local_name
+    return f"{part.label}.{name.removeprefix(GIVEN)}" if name.startswith(GIVEN) else None
+
+
+def _some(names: Iterable[str], last: str) -> str:
+    unique = list(dict.fromkeys(names))
+    more = len(unique) - MOST_NAMES
+    return listing([*unique[:MOST_NAMES], f"{more} more"] if more > 1 else unique, last)
+
+
+def check_degrees_of_freedom(equations: Equations) -> None:
+    """Raise an error that says what to give or drop, unless the equations fix all unknowns."""
+    pattern, variables = equations.system.pattern, equations.variables
+    free = equations.free()[: pattern.shape[1]]
+    used = np.diff(pattern.indptr) > 0
+    idle = [
+        name
+        for variable, is_used in zip(variables, used, strict=False)
+        if not is_used and not variable.is_fixed() and owner(variable) is not None
+        if (name := _quantity_name(variable))
+    ]
+    if not idle and levels(pattern[:, np.flatnonzero(free)]) is not None:
+        return
+
+    # Each fixed variable counts as an equation, so that the partition can point at it.
+    columns = np.flatnonzero(used)
+    fixed = np.flatnonzero(~free[columns])
+    fixing = sparse.csr_array(sparse.eye_array(len(columns)))[fixed, :]
+    given = [_constraint_name(constraint) for constraint in equations.constraints]
+    given += [_quantity_name(variables[column]) for column in columns[fixed]]
+    open_names = [_quantity_name(variables[column]) for column in columns]
+
+    def advice(flaw: Flaw) -> str:
+        count = abs(flaw.surplus)
+        amount = "1 specification" if count == 1 else f"{count} specifications"
+        choice = "one" if count == 1 else str(count)
+        if flaw.surplus < 0:
+            names = [name for c in flaw.columns if (name := open_names[c])]
+            names.sort(key=lambda name: name.endswith((".h", ".s")))
+            return f"{amount} too few: give {choice} of {_some(names, 'or')}"
+        names = [name for row in flaw.rows if (name := given[row])]
+        if names:
+            return f"{amount} too many: drop {choice} of {_some(names, 'or')}"
+        parts = (owner(equations.constraints[row]) for row in flaw.rows)
+        return f"the equations of {_some((p.label for p in parts if p), 'and')} say the same thing twice"
+
+    found = [advice(flaw) for flaw in flaws(sparse.vstack([pattern[:, columns], fixing]))]
+    raise InputError("\n".join(found + [f"1 specification too few: give {name}" for name in idle]))
+
+
+def check_ranges(stream: Stream) -> None:
+    """Refuse given values that lie outside the range of the stream's medium."""
+    known, keys = {}, {}
+    for name in ("p", "T", "h", "quality", "T_dew", "T_bubble"):
+        variable, link = stream.component(name), stream.component(GIVEN + name)
+        if link is not None and link.active and is_fixed(source := link.expr.args[1]):
+            known[name] = value(source)
+            keys[name] = [_quantity_name(v) or v.name for v in identify_variables(source)]
+        elif variable is not None and variable.is_variable_type() and variable.fixed:
+            known[name], keys[name] = variable.value, [f"{stream.label}.{name}"]
+
+    checks = [({name: name}, stream.region) for name in ("p", "T")]
+    checks += [({"T": name}, "saturated") for name in ("T_dew", "T_bubble")]
+    checks.append(({name: name for name in ("p", "T", "h", "quality") if name in known}, stream.region))
+    for names, region in checks:
+        if all(name in known for name in names.values()):
+            fault = stream.medium.range_fault({k: known[name] for k, name in names.items()}, region)
+            if fault:
+                raise InputError(f"{listing(k for name in names.values() for k in keys[name])}: {fault}")

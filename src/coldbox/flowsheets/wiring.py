@@ -1,0 +1,110 @@
+"""Which stream meets which port, and which medium each stream carries."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from coldbox.errors import InputError, listing, unknown
+from coldbox.properties import Medium
+from coldbox.unit_models import Stream, Unit
+from coldbox.unit_models.unit import MassBalance, Port
+
+
+@dataclass(frozen=True)
+class Link:
+    stream: Stream
+    source: str | None
+    target: str | None
+
+
+def connect(units: Mapping[str, Unit], links: list[Link]) -> None:
+    """Write the equations of all streams and units."""
+    at_port = _streams_at_ports(units, links)
+    saturated = {s.label for (_, port), streams in at_port.items() if port.saturated for s in streams}
+    circuits = _circuits(links, at_port)
+    for circuit in circuits:
+        medium = _medium([link.stream for link in circuit])
+        for link in circuit:
+            link.stream.equations(medium, link.stream.label in saturated)
+    for name, unit in units.items():
+        streams = {port: at_port[name, port] for port in unit.ports}
+        unit.equations(**{p.argument: found if p.many else found[0] for p, found in streams.items()})
+    for circuit in circuits:
+        if all(link.source and link.target for link in circuit):
+            _open_loop(units, {link.stream.label for link in circuit})
+
+
+def _address(unit: str, port: Port) -> str:
+    return f"{unit}.{port.label}" if port.label else unit
+
+
+def _streams_at_ports(
+    units: Mapping[str, Unit], links: list[Link]
+) -> dict[tuple[str, Port], list[Stream]]:
+    at_port: dict[tuple[str, Port], list[Stream]] = {
+        (name, port): [] for name, unit in units.items() for port in unit.ports
+    }
+    for is_inlet, end in ((True, "inlet"), (False, "outlet")):
+        ports = {_address(*key): key for key in at_port if key[1].is_inlet == is_inlet}
+        for link in links:
+            address = link.target if is_inlet else link.source
+            if address is None:
+                continue
+            if not isinstance(address, str) or address not in ports:
+                sides = [name for name, (unit, _) in ports.items() if unit == address]
+                problem = f"say which {end} of {address}: {listing(sides, 'or')}"
+                raise InputError(
+                    f"stream {link.stream.label}: {problem if sides else unknown(end, address, ports)}"
+                )
+            at_port[ports[address]].append(link.stream)
+
+    faults = []
+    for (name, port), streams in at_port.items():
+        where = f"the {'inlet' if port.is_inlet else 'outlet'} of {_address(name, port)}"
+        if not streams:
+            direction = "to" if port.is_inlet else "from"
+            faults.append(f"{where} has no stream; add one {direction} '{_address(name, port)}'")
+        elif len(streams) > 1 and not port.many:
+            junction = "mixer" if port.is_inlet else "splitter"
+            names = listing(stream.label for stream in streams)
+            faults.append(f"{where} takes one stream, but has {names}; use a {junction}")
+    if faults:
+        raise InputError("\n".join(faults))
+    return at_port
+
+
+def _circuits(links: list[Link], at_port: dict[tuple[str, Port], list[Stream]]) -> list[list[Link]]:
+    """Groups of streams that exchange matter."""
+    number = {link.stream.label: i for i, link in enumerate(links)}
+    first: dict[tuple[str, str], int] = {}
+    pairs = [
+        (first.setdefault((name, port.circuit), number[stream.label]), number[stream.label])
+        for (name, port), streams in at_port.items()
+        for stream in streams
+    ]
+    ends = np.array(pairs, dtype=int).reshape(-1, 2).T
+    graph = sparse.coo_array((np.ones(len(pairs)), tuple(ends)), shape=(len(links), len(links)))
+    count, circuit_of = csgraph.connected_components(graph, directed=False)
+    return [[links[i] for i in np.flatnonzero(circuit_of == c)] for c in range(count)]
+
+
+def _medium(streams: list[Stream]) -> Medium:
+    named = {s.fluid.name: s for s in reversed(streams) if s.fluid is not None}
+    if not named:
+        raise InputError(f"no fluid is named for {listing(s.label for s in streams)}; give one of them a fluid")
+    if len(named) > 1:
+        meeting = listing(f"{name} in {stream.label}" for name, stream in reversed(named.items()))
+        raise InputError(f"different fluids would meet: {meeting}; streams that are joined share one fluid")
+    return next(iter(named.values())).fluid
+
+
+def _open_loop(units: Mapping[str, Unit], streams: set[str]) -> None:
+    """In a closed circuit one mass balance follows from the others, and must go."""
+    for unit in units.values():
+        for balance in unit.component_objects(descend_into=False):
+            if isinstance(balance, MassBalance) and balance.inlets[0].label in streams:
+                balance.deactivate()
+                return

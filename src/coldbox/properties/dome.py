@@ -1,0 +1,88 @@
+"""The two-phase dome as a function of pressure, continued past both of its ends."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from coldbox.algebra import Expr, Formula, chebyshev, clip, log, positive, shared, sqrt
+from coldbox.properties.equation import Phase
+from coldbox.properties.source import FluidData
+
+DEGREES = range(12, 41, 4)
+TARGET_ERROR = 2e-7
+"""Of the saturation temperature that a fitted enthalpy implies, relative."""
+STRIP = 0.02
+"""The width above the critical pressure, as a share of that at the top of the table."""
+
+
+def _fit(x: np.ndarray, side: Phase) -> list[float]:
+    weight = 1 / (side.cp * side.T)
+    for degree in DEGREES:
+        series = np.polynomial.chebyshev.chebfit(x, side.h, degree, w=weight)
+        error = np.abs(np.polynomial.chebyshev.chebval(x, series) - side.h) * weight
+        if error.max() < TARGET_ERROR:
+            break
+    return series.tolist()
+
+
+class Dome:
+    """Bubble and dew enthalpy as explicit algebra, and tables for start values and checks.
+
+    The algebra tells a state of unknown phase where its phases end. It is a fit, so that such a
+    state needs no saturation equations of its own. Above the critical pressure the dome goes on as
+    a thin strip at the critical enthalpy, so one model serves both sides of that pressure. Below
+    the triple point it falls away, so that a gas there is not taken for wet.
+    """
+
+    def __init__(self, data: FluidData) -> None:
+        self.p, self.T_bubble, self.T_dew, liquid, vapour = np.array(data.saturation).T
+        self.p_min, self.p_top = float(self.p[0]), float(self.p[-1])
+        self._p_critical, self._T_critical = data.p_critical, data.T_critical
+        self._ln_p = np.log(self.p)
+        reducing = data.equation.density_reducing
+        self._ln_liquid, self._ln_vapour = np.log(liquid / reducing), np.log(vapour / reducing)
+        self.ln_critical = float(np.log(data.density_critical / reducing))
+
+        bubble = Phase(data.equation, self.T_bubble, self._ln_liquid)
+        dew = Phase(data.equation, self.T_dew, self._ln_vapour)
+        depth = np.log(data.p_critical / self.p)
+        self._deepest, self._shallowest = float(depth[0]), float(depth[-1])
+        self._bubble, self._dew = (_fit(self._coordinate(depth), side) for side in (bubble, dew))
+        self._dew_slope = float((dew.h[9] - dew.h[0]) / (depth[0] - depth[9]))
+        self.formula = Formula(self.enthalpies, 1)
+
+    def _coordinate(self, depth: Expr) -> Expr:
+        """From depth = ln(p_critical / p) to [-1, 1]. The dome's width goes as sqrt(depth)."""
+        top, bottom, here = (log(1 + 3 * sqrt(d)) for d in (self._shallowest, self._deepest, depth))
+        return shared((here - float(top)) * float(2 / (bottom - top)) - 1)
+
+    def enthalpies(self, p: Expr) -> SimpleNamespace:
+        depth = log(self._p_critical / p)
+        x = self._coordinate(clip(depth, self._shallowest, self._deepest))
+        bubble, dew = shared(chebyshev(self._bubble, x)), shared(chebyshev(self._dew, x))
+        narrowing = shared((dew - bubble) * (1 - clip(depth / self._shallowest, STRIP, 1)) / 2)
+        below = positive(depth - self._deepest)
+        return SimpleNamespace(
+            bubble=bubble + narrowing,
+            dew=dew - narrowing - self._dew_slope * below / (1 + below / 4),
+        )
+
+    def temperatures(self, p: float) -> tuple[float, float]:
+        """Bubble and dew temperature, roughly; those of the nearer end outside the dome."""
+        ln_p = np.log(p)
+        return (
+            float(1 / np.interp(ln_p, self._ln_p, 1 / self.T_bubble)),
+            float(1 / np.interp(ln_p, self._ln_p, 1 / self.T_dew)),
+        )
+
+    def pressure(self, T: float, quality: float) -> float:
+        """The pressure at which a mixture of this quality has temperature T, roughly."""
+        line = self.T_bubble + quality * (self.T_dew - self.T_bubble)
+        return float(np.exp(np.interp(-1 / T, -1 / line, self._ln_p)))
+
+    def ln_liquid(self, T: Expr) -> Expr:
+        """ln(delta) of the saturated liquid, roughly; the critical one above the dome."""
+        return np.interp(T, self.T_bubble, self._ln_liquid, right=self.ln_critical)
+
+    def ln_vapour(self, T: Expr) -> Expr:
+        return np.interp(T, self.T_dew, self._ln_vapour, right=self.ln_critical)

@@ -1,0 +1,181 @@
+"""A pure or pseudo-pure CoolProp fluid as a medium."""
+
+import math
+from collections.abc import Mapping
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block
+
+from coldbox.algebra import Expr, Formula
+from coldbox.properties.dome import Dome
+from coldbox.properties.equation import Phase
+from coldbox.properties.flash import Flash
+from coldbox.properties.medium import Composition, Region, State
+from coldbox.properties.source import FluidData, proper_name, read_fluid
+from coldbox.properties.states import FlashState, SaturatedState
+from coldbox.properties.transport import PROMISED_ERROR, Transport
+from coldbox.quantities import PRESSURE, TEMPERATURE
+
+# Qualities nearer than this to 0 or 1 count as one phase, and temperatures as inside their range.
+QUALITY_SLACK = 1e-5
+T_SLACK = 1e-6
+SUBLIMES = "CarbonDioxide"
+T_MIN_SUBLIMING = 150.0
+
+
+def _dry_ice_pressure(T: float) -> float:
+    """The sublimation line of CO2; Span and Wagner, J. Phys. Chem. Ref. Data 25 (1996)."""
+    t = 1 - T / 216.592
+    return 517950 * math.exp(216.592 / T * (-14.740846 * t + 2.4327015 * t**1.9 - 5.3061778 * t**2.9))
+
+
+def fluid(name: object) -> "Fluid":
+    """The medium of this CoolProp name or alias."""
+    return _fluid(proper_name(name))
+
+
+@cache
+def _fluid(name: str) -> "Fluid":
+    return Fluid(read_fluid(name))
+
+
+class Fluid:
+    components: tuple[str, ...] = ()
+
+    def __init__(self, data: FluidData) -> None:
+        self.data, self.name = data, data.name
+        self.dome = Dome(data)
+        self.h_scale = data.equation.R * data.T_critical
+        self.T_range = (T_MIN_SUBLIMING if self.name == SUBLIMES else data.T_min, data.T_max)
+        self.phase = Formula(self._phase, 2)
+        self.flash = Flash(data, self.dome, self.phase)
+        p, T = data.p_critical / 5, data.T_critical
+        self.typical: Mapping[str, float] = self._properties(p, T, liquid=False) | {"T": T}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _fluid, (self.name,)
+
+    def _phase(self, T: Expr, ln_delta: Expr) -> Phase:
+        return Phase(self.data.equation, T, ln_delta, 0.97 * self.T_range[0], lambda: self.transport)
+
+    @cached_property
+    def transport(self) -> Transport:
+        return Transport(self.data, self.dome, self.flash, self.T_melting)
+
+    def T_melting(self, p: float) -> float:
+        table = self.data.melting
+        return float(np.interp(p, *zip(*table, strict=True), left=0.0)) if table else 0.0
+
+    def state(
+        self,
+        block: Block,
+        p: Expr,
+        h: Expr,
+        composition: Composition,
+        region: Region = "any",
+        quality: Expr = None,
+    ) -> State:
+        if region == "saturated":
+            return SaturatedState(self, block, p, h, quality)
+        return FlashState(self, block, p, h, region)
+
+    def boundaries(self, p: Expr, composition: Composition) -> dict[str, Expr]:
+        dome = self.dome.formula(p)
+        return {"dew": dome.dew, "bubble": dome.bubble}
+
+    def coexistence(self, liquid: State, vapour: State) -> list[Expr]:
+        return []
+
+    def are_stable(self, roots: np.ndarray) -> np.ndarray:
+        return self.flash.are_stable(*roots.T)
+
+    def _properties(self, p: float, T: float, liquid: bool) -> dict[str, float]:
+        return self.flash.properties(T, self.flash.density(p, T, liquid))
+
+    def enthalpy(self, p: float, name: str, value: float, side: str | None = None) -> float:
+        """A start value of h from p and "T" or "s", on one side of the dome if that is known."""
+        liquid = side == "liquid" or p > self.dome.p_top
+        if side is None and self.dome.p_min <= p <= self.dome.p_top:
+            bubble, dew = (
+                self._properties(p, T, is_liquid) | {"T": T}
+                for T, is_liquid in zip(self.dome.temperatures(p), (True, False), strict=True)
+            )
+            if bubble[name] < value < dew[name]:
+                return float(np.interp(value, [bubble[name], dew[name]], [bubble["h"], dew["h"]]))
+            liquid = value <= bubble[name]
+        T = value if name == "T" else self.flash.temperature(p, name, value, liquid)[0]
+        return self._properties(p, T, liquid)["h"]
+
+    def describe(self, p: float, T: float, quality: float) -> str:
+        if p >= self.data.p_critical:
+            return "supercritical" if self.data.T_critical <= T else "liquid"
+        if QUALITY_SLACK < quality < 1 - QUALITY_SLACK:
+            return "two-phase"
+        return "gas" if quality > 0.5 else "liquid"
+
+    def range_fault(self, values: Mapping[str, float], region: Region) -> str | None:
+        data, dome, name = self.data, self.dome, self.name
+        p, T, quality = values.get("p"), values.get("T"), values.get("quality")
+        kelvin, pascal = TEMPERATURE.show, PRESSURE.show
+        if p is not None and p > data.p_max:
+            return f"p = {pascal(p)} is outside the range of {name}, up to {pascal(data.p_max)}"
+        if region == "saturated":
+            if p is not None and not dome.p_min * (1 - 1e-4) <= p <= dome.p_top:
+                return (
+                    f"{name} has no liquid and vapour side by side at p = {pascal(p)}; "
+                    f"it has from {pascal(dome.p_min)} to {pascal(dome.p_top)}"
+                )
+            T_top = min(dome.T_bubble[-1], dome.T_dew[-1])
+            if p is None and T is not None and not data.T_min <= T <= T_top:
+                return (
+                    f"{name} has no liquid and vapour side by side at T = {kelvin(T)}; "
+                    f"it has from {kelvin(data.T_min, 5)} to {kelvin(T_top, 5)}"
+                )
+        if T is None:
+            return None
+        condensed = quality is not None and quality < 1 - QUALITY_SLACK
+        T_min = data.T_min if condensed else self.T_range[0]
+        if not T_min * (1 - T_SLACK) <= T <= data.T_max * (1 + T_SLACK):
+            span = f"{kelvin(data.T_min, 5)} to {kelvin(data.T_max, 5)}"
+            return f"T = {kelvin(T)} is outside the range of {name}, {span}"
+        if p is None:
+            return None
+        if quality is None and "h" not in values and self._on_saturation_line(p, T):
+            return (
+                f"{name} boils at T = {kelvin(T)} and p = {pascal(p)}, so these two do not "
+                "fix its state; give quality in place of one"
+            )
+        if data.T_min * (1 - T_SLACK) > T and p > _dry_ice_pressure(T):
+            return (
+                f"{name} is solid at T = {kelvin(T)} and p = {pascal(p)}; "
+                f"at that temperature it is a gas below {pascal(_dry_ice_pressure(T))}"
+            )
+        if self.T_melting(p) * (1 - 1e-3) > T and p > dome.p_min:
+            return (
+                f"{name} is solid at T = {kelvin(T)} and p = {pascal(p)}; "
+                f"at that pressure it melts at {kelvin(self.T_melting(p))}"
+            )
+        return None
+
+    def _on_saturation_line(self, p: float, T: float) -> bool:
+        if self.data.glide or not self.dome.p_min <= p <= self.dome.p_top:
+            return False
+        T_boiling = self.flash.temperature(p, "h", self.dome.enthalpies(p).dew, liquid=False)[0]
+        return abs(T / T_boiling - 1) < T_SLACK
+
+    def require_transport(self) -> None:
+        _ = self.transport
+
+    def transport_warning(self, p: float, T_low: float, T_high: float) -> str | None:
+        fit = self.transport
+        subject = f"the viscosity and conductivity of {self.name}"
+        if p > fit.p_max or T_low < fit.T_min or T_high > fit.T_max:
+            return (
+                f"{subject} are used outside their fitted range, {TEMPERATURE.show(fit.T_min)} to "
+                f"{TEMPERATURE.show(fit.T_max)} and up to {PRESSURE.show(fit.p_max)}"
+            )
+        if fit.error > PROMISED_ERROR:
+            return f"{subject} differ from CoolProp's by up to {fit.error:.0%}"
+        return None

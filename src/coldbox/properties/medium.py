@@ -1,0 +1,100 @@
+"""What units and flowsheets may ask of a working medium.
+
+A stream is mass flow, pressure, enthalpy and, where the medium has one, a composition. Everything
+else comes from a `State`, which the medium writes into a Pyomo block. A pure fluid, a blend, a
+salt solution and moist air differ only behind these two protocols.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, Protocol
+
+import numpy as np
+from pyomo.core import Block, Var
+
+from coldbox.algebra import Expr
+
+Region = Literal["any", "vapour", "gas", "liquid", "saturated"]
+"""What is known of a state's phase by design; the less is open, the fewer equations it needs.
+
+"vapour" is a gas that may be slightly wet. "gas" and "liquid" are strictly one phase.
+"""
+
+Composition = Mapping[str, Expr]
+"""Mass fractions of the medium's `components`."""
+
+
+class State(Protocol):
+    """Properties at one pressure, enthalpy and composition, as Pyomo expressions."""
+
+    medium: "Medium"
+    p: Expr
+    h: Expr
+    unknowns: list[Var]
+    """The variables that the state has added, as many as its equations."""
+    roots: list[tuple[Expr, ...]]
+    """What `Medium.are_stable` must see to tell a true solution from a false one."""
+
+    @property
+    def T(self) -> Expr: ...
+
+    @property
+    def s(self) -> Expr: ...
+
+    @property
+    def density(self) -> Expr: ...
+
+    @property
+    def quality(self) -> Expr:
+        """The vapour's share of the mass."""
+
+    def mean(self, of_phase: Callable[[Any], Sequence[Expr]]) -> list[Expr]:
+        """Mass-weighted means of functions of a phase, which has `density`, `cp`, `viscosity` and
+        `conductivity`."""
+
+    def start(self, values: dict[str, float], known: set[str]) -> list[float]:
+        """Start values of `unknowns`.
+
+        `values` holds p and h, and maybe T, s and quality. Those in `known` are right; the others
+        are guesses, and are overwritten here with better ones.
+        """
+
+
+class Medium(Protocol):
+    name: str
+    components: tuple[str, ...]
+    """Those whose mass fractions vary from stream to stream; none for a pure fluid."""
+    typical: Mapping[str, float]
+    """p, T, h and s of some ordinary state, for first guesses."""
+    T_range: tuple[float, float]
+
+    def state(
+        self,
+        block: Block,
+        p: Expr,
+        h: Expr,
+        composition: Composition,
+        region: Region = "any",
+        quality: Expr = None,
+    ) -> State:
+        """Add a state's equations to `block`. A saturated state also ties `quality` to h."""
+
+    def boundaries(self, p: Expr, composition: Composition) -> dict[str, Expr]:
+        """The enthalpies at which the phase changes, from the highest down: "dew", "bubble"."""
+
+    def coexistence(self, liquid: State, vapour: State) -> list[Expr]:
+        """Equations that make a bubble and a dew state, at one pressure, each other's partners."""
+
+    def are_stable(self, roots: np.ndarray) -> np.ndarray:
+        """For each row of evaluated `State.roots`, whether it is a stable state."""
+
+    def describe(self, p: float, T: float, quality: float) -> str:
+        """A solved state's phase: "gas", "liquid", "two-phase" or "supercritical"."""
+
+    def range_fault(self, values: Mapping[str, float], region: Region) -> str | None:
+        """Why these values (any of p, h, T and quality) lie outside the medium's range."""
+
+    def require_transport(self) -> None:
+        """Raise `InputError` if there is no viscosity or conductivity."""
+
+    def transport_warning(self, p: float, T_low: float, T_high: float) -> str | None:
+        """Why transport properties may be off along this isobar."""

@@ -1,0 +1,180 @@
+"""Kinds of physical quantity: how each is read from a user, shown, and scaled."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+from numbers import Real
+from typing import Any, Protocol, cast
+
+from coldbox.errors import InputError, shown, unknown
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A physical dimension and the values that make sense for it."""
+
+    name: str
+    unit: str
+    """The SI unit."""
+    display: tuple[tuple[float, str], ...] = ()
+    """Engineering units as (size in SI, symbol), smallest first."""
+    typical: float = 1.0
+    """The order of magnitude; for an extensive kind, in a plant of 1 kg/s."""
+    extensive: bool = False
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+
+    def within(self, **bounds: Any) -> "Kind":
+        """The same kind with other bounds."""
+        unbounded = dict.fromkeys(("above", "at_least", "below", "at_most"))
+        return replace(self, **(unbounded | bounds))
+
+    def engineering_unit(self, magnitude: float) -> tuple[float, str]:
+        """The largest display unit in which `magnitude` is at least one."""
+        choices = self.display or ((1.0, self.unit),)
+        if magnitude == 0:
+            return min(choices, key=lambda choice: abs(math.log(choice[0])))
+        return next((c for c in reversed(choices) if abs(magnitude) >= c[0]), choices[0])
+
+    def show(self, value: float, digits: int = 4) -> str:
+        size, symbol = self.engineering_unit(value)
+        rounded = float(f"{value / size:.{digits}g}") + 0.0
+        return f"{rounded:.12g} {symbol}".strip()
+
+    def allowed(self) -> str:
+        words = {"above": self.above, "at least": self.at_least}
+        words |= {"below": self.below, "at most": self.at_most}
+        return " and ".join(f"{w} {self.show(x)}" for w, x in words.items() if x is not None)
+
+    def admits(self, value: float) -> bool:
+        return (
+            (self.above is None or value > self.above)
+            and (self.at_least is None or value >= self.at_least)
+            and (self.below is None or value < self.below)
+            and (self.at_most is None or value <= self.at_most)
+        )
+
+    def read(self, key: str, value: object) -> float:
+        """`value`, an SI number or a string with a unit, as an SI float."""
+        number = self._to_si(key, value)
+        if not math.isfinite(number):
+            raise InputError(f"{key} = {shown(value)} is not a finite number")
+        if not self.admits(number):
+            raise InputError(f"{key} = {shown(value)} is impossible: it must be {self.allowed()}")
+        return number
+
+    def _to_si(self, key: str, value: object) -> float:
+        if isinstance(value, Real) and not isinstance(value, bool):
+            return float(value) if abs(value) < 1e300 else math.inf
+        parts = _NUMBER_AND_UNIT.fullmatch(value.strip()) if isinstance(value, str) else None
+        if parts is None:
+            example = f"a number in {self.unit}, or a number with its unit in quotes"
+            raise InputError(f"{key} = {shown(value)}: expected {example if self.unit else 'a number'}")
+        number, unit = float(parts["number"]), parts["unit"].strip()
+        sizes = {"": 1.0, self.unit: 1.0} | {symbol: size for size, symbol in self.display}
+        if unit in sizes:  # spares the second that pint takes to load
+            return number * sizes[unit]
+        try:
+            return _convert(number, unit, self)
+        except Exception as error:  # pint's parser raises many types
+            expected = f"a unit of {self.name}, such as {self.unit}" if self.unit else "allowed here"
+            raise InputError(f"{key} = {shown(value)}: {shown(unit)} is not {expected}") from error
+
+
+_NUMBER_AND_UNIT = re.compile(r"(?P<number>[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)(?P<unit>.{0,60})")
+# Symbols with one-digit powers: pint would also evaluate arithmetic, such as 9**9**9.
+_UNIT = re.compile(r"(?:(?:[^\W\d_]|[%°_)])(?:(?:\^|\*\*)?-?\d(?![\d^]|\*\*))?|[ /(·]|\*(?!\*))+")
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _convert(number: float, unit: str, kind: Kind) -> float:
+    if not _UNIT.fullmatch(unit):
+        raise ValueError(unit)
+
+    def in_si(magnitude: float) -> float:
+        with_powers = re.sub(r"(?<=m)([23])\b", r"^\1", unit)
+        return float(_registry().Quantity(magnitude, with_powers).m_as(kind.unit))
+
+    # Ten degrees Celsius of difference are ten kelvin.
+    return in_si(number) - (in_si(0.0) if kind.name == TEMPERATURE_DIFFERENCE.name else 0.0)
+
+
+@dataclass(frozen=True)
+class Count:
+    """A whole number that shapes the model, such as that of stages."""
+
+    at_least: int
+    at_most: int
+
+    def read(self, key: str, value: object) -> int:
+        if isinstance(value, str) and value.strip().isdecimal() and len(value) < 20:
+            value = int(value)
+        whole = isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
+        if not whole or not self.at_least <= cast(float, value) <= self.at_most:
+            allowed = f"a whole number from {self.at_least} to {self.at_most}"
+            raise InputError(f"{key} = {shown(value)}: expected {allowed}")
+        return int(cast(float, value))
+
+
+@dataclass(frozen=True)
+class Switch:
+    def read(self, key: str, value: object) -> bool:
+        word = str(value).strip().lower()
+        if word not in ("true", "false"):
+            raise InputError(f"{key} = {shown(value)}: expected true or false")
+        return word == "true"
+
+
+@dataclass(frozen=True)
+class Choice:
+    words: tuple[str, ...]
+
+    def read(self, key: str, value: object) -> str:
+        if not isinstance(value, str) or value not in self.words:
+            raise unknown(key, value, self.words)
+        return value
+
+
+class Reader(Protocol):
+    def read(self, key: str, value: object) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Something a user may give. Unless its kind is a `Kind`, it shapes the model."""
+
+    kind: Reader
+    default: Any = None
+    doc: str = ""
+
+
+def _prefixed(unit: str) -> tuple[tuple[float, str], ...]:
+    return (1.0, unit), (1e3, f"k{unit}"), (1e6, f"M{unit}")
+
+
+NUMBER = Kind("number", "")
+FRACTION = Kind("fraction", "", at_least=0, at_most=1)
+EFFICIENCY = Kind("efficiency", "", above=0, at_most=1)
+FACTOR = Kind("factor", "", above=0)
+TEMPERATURE = Kind("temperature", "K", typical=10, above=0)
+TEMPERATURE_DIFFERENCE = Kind("temperature difference", "K", typical=10, at_least=0)
+PRESSURE = Kind("pressure", "Pa", _prefixed("Pa"), typical=1e-6, above=0)
+PRESSURE_DIFFERENCE = Kind("pressure difference", "Pa", _prefixed("Pa"), typical=1e4, at_least=0)
+MASS_FLOW = Kind("mass flow", "kg/s", ((1e-3, "g/s"), (1.0, "kg/s")), extensive=True, at_least=0)
+SPECIFIC_ENERGY = Kind("specific energy", "J/kg", ((1e3, "kJ/kg"),), typical=1e5)
+SPECIFIC_ENTROPY = Kind("specific entropy", "J/(kg K)", ((1e3, "kJ/(kg K)"),), typical=1e3)
+POWER = Kind("power", "W", _prefixed("W"), typical=1e5, extensive=True, at_least=0)
+CONDUCTANCE = Kind("conductance", "W/K", _prefixed("W/K"), typical=1e3, extensive=True, at_least=0)
+AREA = Kind("area", "m^2", typical=10, extensive=True, at_least=0)
+LENGTH = Kind("length", "m", ((1e-3, "mm"), (1.0, "m")), typical=1e-3, above=0)
+MASS_VELOCITY = Kind("mass velocity", "kg/(m^2 s)", above=0)
+CONDUCTIVITY = Kind("thermal conductivity", "W/(m K)", typical=0.01, at_least=0)

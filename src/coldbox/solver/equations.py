@@ -1,0 +1,103 @@
+"""The equality constraints of a Pyomo model, compiled, with its variables as one vector."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block, Constraint, Suffix, Var
+from pyomo.core.expr.relational_expr import EqualityExpression
+
+from coldbox.algebra import Expr
+from coldbox.solver.system import System
+from coldbox.solver.translate import Translator
+
+
+def _active(model: Block) -> list[Any]:
+    return list(model.component_data_objects(Constraint, active=True))
+
+
+def _sides(constraint: Any) -> tuple[Expr, Expr]:
+    if isinstance(constraint.expr, EqualityExpression):
+        return constraint.expr.args
+    return constraint.body, constraint.upper
+
+
+class Equations:
+    def __init__(self, model: Block) -> None:
+        self.model = model
+        active = _active(model)
+        self.constraints = [constraint for constraint in active if constraint.equality]
+        self.inequalities = [constraint for constraint in active if not constraint.equality]
+        self._relations = [constraint.expr for constraint in active]
+        self.translator = Translator()
+        self.columns(model.component_data_objects(Var))
+        self.system = System(self.translator, [_sides(c) for c in self.constraints])
+
+    @property
+    def variables(self) -> list[Any]:
+        return self.translator.variables
+
+    def is_current(self) -> bool:
+        """Whether the model still has the constraints that were compiled."""
+        now = [constraint.expr for constraint in _active(self.model)]
+        return (
+            len(now) == len(self._relations)
+            and all(a is b for a, b in zip(now, self._relations, strict=True))
+            and all(named.expr is then for named, then in self.translator.named)
+        )
+
+    def compile(self, expressions: Sequence[Expr]) -> System:
+        """Other expressions in the model's variables."""
+        return System(self.translator, [(expression, None) for expression in expressions])
+
+    def columns(self, variables: Iterable[Any]) -> np.ndarray:
+        return np.array([self.translator.column(variable) for variable in variables], dtype=int)
+
+    def read(self) -> np.ndarray:
+        """The model's values; NaN where it has none."""
+        return np.array([variable.value for variable in self.variables], dtype=float)
+
+    def write(self, x: np.ndarray) -> None:
+        for variable, number in zip(self.variables, x.tolist(), strict=False):
+            if variable.is_variable_type() and np.isfinite(number):
+                variable.set_value(number, skip_validation=True)
+
+    def free(self) -> np.ndarray:
+        """Whether each column is an unknown: not fixed, and used by an equation."""
+        used = np.zeros(len(self.variables), dtype=bool)
+        used[: self.system.size] = np.diff(self.system.pattern.indptr) > 0
+        return used & np.array([not variable.is_fixed() for variable in self.variables])
+
+    def bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        pairs = [getattr(variable, "bounds", (None, None)) for variable in self.variables]
+        lower, upper = np.array(pairs, dtype=float).reshape(-1, 2).T
+        return np.nan_to_num(lower, nan=-np.inf), np.nan_to_num(upper, nan=np.inf)
+
+    def plant_size(self, x: np.ndarray) -> float:
+        """By how much the extensive quantities in x exceed their typical values."""
+        ratios = [
+            abs(number) / variable.kind.typical
+            for variable, number in zip(self.variables, x.tolist(), strict=False)
+            if hasattr(variable, "kind") and variable.kind.extensive and abs(number) > 0
+        ]
+        return float(np.quantile(ratios, 0.75)) if ratios else 1.0
+
+    def typical(self, x: np.ndarray) -> np.ndarray:
+        """The magnitude below which a variable counts as small, in a plant like x."""
+        size = self.plant_size(x)
+        kinds = [getattr(variable, "kind", None) for variable in self.variables]
+        return np.array([k.typical * (size if k.extensive else 1) if k else 1.0 for k in kinds])
+
+    def export_scaling(self, x: np.ndarray, scale: np.ndarray) -> None:
+        """Fill the model's `scaling_factor` suffix, for other solvers and for IDAES's tools."""
+        if self.model.component("scaling_factor") is None:
+            self.model.scaling_factor = Suffix(direction=Suffix.EXPORT)
+        factors = self.model.scaling_factor
+        sizes = zip(
+            [*self.constraints, *self.variables],
+            [*self.system.row_scales(x, scale).tolist(), *scale.tolist()],
+            strict=False,
+        )
+        for component, size in sizes:
+            if component.ctype in (Constraint, Var):
+                factors[component] = 1 / size

@@ -1,0 +1,100 @@
+"""Damped Newton's method on part of a system."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from coldbox.solver.system import System
+
+STEP_TOLERANCE = 1e-9
+RESIDUAL_TOLERANCE = 1e-13
+SHORTEST_STEP = 2e-3
+# Below this scaled step, a repair's own inexactness would get in the way.
+REPAIR_ABOVE = 3e-3
+
+Repair = Callable[[np.ndarray], None]
+"""Makes a trial point physically consistent, in place."""
+
+
+@dataclass(frozen=True)
+class Domain:
+    typical: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+    def scale(self, x: np.ndarray) -> np.ndarray:
+        return np.fmax(np.abs(x), self.typical)
+
+
+class Newton:
+    """Solves some rows of a system for as many of its columns."""
+
+    def __init__(self, system: System, rows: np.ndarray, columns: np.ndarray) -> None:
+        self.system, self.rows, self.columns = system, rows, columns
+        part = system.pattern[:, columns][rows, :]
+        part.sort_indices()
+        self._entries = part.data - 1
+        self._column_of = np.repeat(np.arange(len(columns)), np.diff(part.indptr))
+        self._matrix = part.astype(float)
+
+    def solve(
+        self, x: np.ndarray, domain: Domain, repair: Repair | None = None, iterations: int = 30
+    ) -> bool:
+        """Whether it converged. x is changed in place either way.
+
+        A step is shortened until the next correction is smaller than it (Deuflhard's natural
+        monotonicity test), which does not depend on how the rows are scaled.
+        """
+        rows, columns = self.rows, self.columns
+        lower, upper = domain.lower[columns], domain.upper[columns]
+        for _ in range(iterations):
+            scale, here = domain.scale(x)[columns], x[columns]
+            linearised = self._linearise(x, scale)
+            if linearised is None:
+                return False
+            residual, row_scale, correction = linearised
+            if np.abs(residual).max() < RESIDUAL_TOLERANCE:
+                return True
+            step = correction(residual)
+            length, damping = np.linalg.norm(step), 1.0
+            repairing = repair is not None and np.abs(step).max() > REPAIR_ABOVE
+            while True:
+                trial = here + damping * step * scale
+                x[columns] = np.clip(trial, here + 0.9 * (lower - here), here + 0.9 * (upper - here))
+                if repair is not None and repairing:
+                    repair(x)
+                residual = self.system.value(x)[rows] / row_scale
+                following = correction(residual) if np.isfinite(residual).all() else residual
+                if np.abs(following).max() < STEP_TOLERANCE and np.abs(residual).max() < 1e-8:
+                    x[columns] += following * scale
+                    return True
+                if np.linalg.norm(following) <= (1 - damping / 4) * length:
+                    break
+                damping /= 2.5
+                if damping < SHORTEST_STEP:
+                    x[columns] = here
+                    return False
+        return False
+
+    def _linearise(
+        self, x: np.ndarray, scale: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, Callable[[np.ndarray], np.ndarray]] | None:
+        """The scaled residual, the row scales, and the map from a residual to its correction."""
+        values, nonzeros = self.system.linearise(x)
+        residual, matrix = values[self.rows], self._matrix
+        entries = nonzeros[self._entries] * scale[self._column_of]
+        if not (np.isfinite(residual).all() and np.isfinite(entries).all()):
+            return None
+        row_scale = np.zeros(len(self.rows))
+        np.maximum.at(row_scale, matrix.indices, np.abs(entries))
+        row_scale[row_scale == 0] = 1.0
+        matrix.data[:] = entries / row_scale[matrix.indices]
+        try:
+            factors = splu(matrix)
+            return residual / row_scale, row_scale, lambda r: -factors.solve(r)
+        except RuntimeError:  # singular, as a stream without flow makes it: take the least step
+            normal = splu(sparse.csc_array(matrix.T @ matrix + 1e-12 * sparse.eye_array(len(scale))))
+            return residual / row_scale, row_scale, lambda r: -normal.solve(matrix.T @ r)

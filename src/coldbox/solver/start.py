@@ -1,0 +1,212 @@
+"""Start values for any square model, from nothing but its fixed variables.
+
+1. The deferred variables (losses) are held at zero, and their equations set aside.
+2. What remains falls into small blocks, which Newton's method solves one level after another. A
+   variable starts from solved neighbours of its family, or from its `Seed`.
+3. The deferred equations are brought back.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from coldbox.algebra import Expr
+from coldbox.solver.equations import Equations
+from coldbox.solver.newton import Domain, Newton
+from coldbox.solver.structure import Block, levels
+
+ATTEMPTS = 12
+RELAXATIONS = 40
+
+
+@dataclass(frozen=True)
+class Seed:
+    """Variables that a procedure can compute from some inputs more safely than Newton's method.
+
+    `compute(values, known)` returns the values of `unknowns`. It may improve those of the inputs'
+    `values` that are not `known`.
+    """
+
+    inputs: Mapping[str, Expr]
+    unknowns: Sequence[Any]
+    compute: Callable[[dict[str, float], set[str]], list[float]]
+
+
+class _Seeds:
+    def __init__(self, equations: Equations, seeds: Sequence[Seed]) -> None:
+        self._seeds = seeds
+        inputs = [expr for seed in seeds for expr in seed.inputs.values()]
+        self._inputs = equations.compile(inputs)
+        self._first = np.cumsum([0, *(len(seed.inputs) for seed in seeds)]).tolist()
+        self._input_columns = [
+            equations.translator.column(expr) if getattr(expr, "is_variable_type", bool)() else -1
+            for expr in inputs
+        ]
+        self._columns = [equations.columns(seed.unknowns) for seed in seeds]
+        self._owner = np.full(len(equations.variables), -1)
+        for i, columns in enumerate(self._columns):
+            self._owner[columns] = i
+
+    def sower(self, columns: np.ndarray, unsolved: np.ndarray) -> Callable[[np.ndarray], None]:
+        """A function that recomputes the seeds among `columns` whose inputs have changed."""
+        chosen = [i for i in np.unique(self._owner[columns]).tolist() if i >= 0]
+        is_open = (self._inputs.pattern @ unsolved[: self._inputs.size] > 0).tolist()
+        last: dict[int, list[float]] = {}
+
+        def sow(x: np.ndarray) -> None:
+            numbers = self._inputs.value(x).tolist() if chosen else []
+            for i in chosen:
+                places = dict(zip(self._seeds[i].inputs, range(*self._first[i : i + 2]), strict=True))
+                values = {name: numbers[place] for name, place in places.items()}
+                if last.get(i) == (now := list(values.values())) or not np.isfinite(now).all():
+                    continue
+                last[i] = now
+                known = {name for name, place in places.items() if not is_open[place]}
+                own, computed = self._columns[i], self._seeds[i].compute(values, known)
+                x[own] = np.where(unsolved[own], computed, x[own])
+                for name, place in places.items():
+                    if name not in known and self._input_columns[place] >= 0:
+                        x[self._input_columns[place]] = values[name]
+
+        return sow
+
+
+class Starter:
+    def __init__(
+        self,
+        equations: Equations,
+        seeds: Sequence[Seed],
+        deferred: Sequence[tuple[Any, Any]],
+        is_sound: Callable[[np.ndarray], bool],
+    ) -> None:
+        """`deferred` pairs each variable with its constraint, `variable == expression`.
+        `is_sound` tells a true solution from a false root."""
+        self._equations, self._system = equations, equations.system
+        self._seeds = _Seeds(equations, seeds)
+        self._is_sound = is_sound
+        row_of = {id(constraint): row for row, constraint in enumerate(equations.constraints)}
+        self._deferred = [
+            (row_of[id(constraint)], equations.translator.column(variable))
+            for variable, constraint in deferred
+            if id(constraint) in row_of
+        ]
+        self._by_row = sparse.csr_array(self._system.pattern)
+        self.stuck: np.ndarray = np.array([], dtype=int)
+        """The rows of the block at which the last attempt gave up."""
+
+    def cold(self, x: np.ndarray, free: np.ndarray) -> bool:
+        """Fill in the free entries of x, whatever they hold. Whether that solved the model."""
+        with np.errstate(all="ignore"):
+            return self._cold(x, free)
+
+    def _cold(self, x: np.ndarray, free: np.ndarray) -> bool:
+        equations = self._equations
+        x[free] = np.nan
+        typical = equations.typical(x)
+        guesses = np.array([getattr(v, "guess", None) for v in equations.variables], dtype=float)
+        x[free] = np.where(np.isnan(guesses), typical, guesses)[free]
+        domain = Domain(typical, *equations.bounds())
+
+        deferred = np.array([pair for pair in self._deferred if free[pair[1]]], dtype=int)
+        for held in (deferred.reshape(-1, 2), np.empty((0, 2), dtype=int)):
+            rows = np.setdiff1d(np.arange(len(equations.constraints)), held[:, 0])
+            columns = np.setdiff1d(np.flatnonzero(free), held[:, 1])
+            order = levels(self._by_row[rows, :][:, columns])
+            if order is not None:
+                break
+        else:
+            return False
+        x[held[:, 1]] = 0.0
+        blocks = [[(rows[r], columns[c]) for r, c in level] for level in order]
+        if not self._march(x, blocks, domain, guess=True):
+            return False
+        if not len(held):
+            return self._is_sound(x)
+
+        whole = Newton(self._system, np.arange(len(equations.constraints)), np.flatnonzero(free))
+        rest = Newton(self._system, rows, columns)
+        self.stuck = held[:, 0]
+        # Where Newton's method fails, the losses may have no solution nearby. Repeated
+        # substitution, as a hand calculation would do it, walks on to where they have one.
+        for relaxation in range(RELAXATIONS):
+            if relaxation % 3 == 0 and self.warm(x, whole, domain):
+                return True
+            x[held[:, 1]] -= 0.5 * self._system.value(x)[held[:, 0]]
+            if not self.warm(x, rest, domain) and not self._march(x, blocks, domain, guess=False):
+                return False
+        return False
+
+    def warm(self, x: np.ndarray, newton: Newton, domain: Domain) -> bool:
+        """Solve from the values in x, which is left as it was on failure."""
+        unsolved = np.zeros(len(x), dtype=bool)
+        unsolved[newton.columns] = True
+        for careful in (False, True):
+            trial = x.copy()
+            repair = self._seeds.sower(newton.columns, unsolved) if careful else None
+            if repair is not None:
+                repair(trial)
+            if newton.solve(trial, domain, repair, iterations=15) and self._is_sound(trial):
+                x[:] = trial
+                return True
+        return False
+
+    def _march(self, x: np.ndarray, order: list[list[Block]], domain: Domain, guess: bool) -> bool:
+        unsolved = np.zeros(len(x), dtype=bool)
+        unsolved[[c for level in order for _, columns in level for c in columns]] = True
+        for level in order:
+            together = tuple(np.concatenate(part) for part in zip(*level, strict=True))
+            before = x.copy()
+            if not self._solve_block(x, together, unsolved, domain, guess, attempts=1):
+                x[:] = before
+                for block in level:
+                    if not self._solve_block(x, block, unsolved, domain, guess, ATTEMPTS):
+                        self.stuck = block[0]
+                        return False
+            unsolved[together[1]] = False
+        return True
+
+    def _solve_block(
+        self,
+        x: np.ndarray,
+        block: Any,
+        unsolved: np.ndarray,
+        domain: Domain,
+        guess: bool,
+        attempts: int,
+    ) -> bool:
+        rows, columns = block
+        newton = Newton(self._system, rows, columns)
+        if guess:
+            self._guess_from_neighbours(x, columns, unsolved)
+        first, random = x[columns], np.random.default_rng(0)
+        positive = domain.lower[columns] >= 0
+        for attempt in range(attempts):
+            # Never quite flat: between equal enthalpies an energy balance is singular.
+            shift = random.normal(size=len(columns)) * (0.01 * guess + 0.1 * attempt)
+            moved = first + shift * domain.scale(x)[columns]
+            x[columns] = np.where(positive, first * np.exp(2 * shift), moved)
+            x[columns] = np.clip(x[columns], domain.lower[columns], domain.upper[columns])
+            sow = self._seeds.sower(columns, unsolved)
+            sow(x)
+            if newton.solve(x, domain, sow):
+                return True
+        return False
+
+    def _guess_from_neighbours(self, x: np.ndarray, columns: np.ndarray, unsolved: np.ndarray) -> None:
+        variables, pattern, by_row = self._equations.variables, self._system.pattern, self._by_row
+
+        def kin(column: int) -> list[int]:
+            family = getattr(variables[column], "family", None)
+            rows = pattern.indices[pattern.indptr[column] : pattern.indptr[column + 1]]
+            near = {c for r in rows for c in by_row.indices[by_row.indptr[r] : by_row.indptr[r + 1]]}
+            return sorted(c for c in near if getattr(variables[c], "family", 0) == family)
+
+        waiting = {c: kin(c) for c in columns.tolist() if getattr(variables[c], "family", None)}
+        valued = ~unsolved
+        while ready := [c for c, near in waiting.items() if valued[near].any()]:
+            for column in ready:
+                x[column] = np.mean([x[c] for c in waiting.pop(column) if valued[c]])
+            valued[ready] = True

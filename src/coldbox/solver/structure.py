@@ -1,0 +1,68 @@
+"""What the pattern of a Jacobian tells: the order in which to solve, and what is amiss."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+Block = tuple[np.ndarray, np.ndarray]
+"""Rows, and the columns that they determine."""
+
+
+def levels(pattern: sparse.sparray) -> list[list[Block]] | None:
+    """The smallest blocks that must be solved at once, in levels that need only those before.
+
+    None if the rows cannot determine the columns.
+    """
+    by_row = sparse.csr_array(pattern)
+    column_of = csgraph.maximum_bipartite_matching(by_row, perm_type="column")
+    if pattern.shape[0] != pattern.shape[1] or (column_of < 0).any():
+        return None
+    needs = sparse.coo_array(by_row[:, column_of])
+    count, block_of = csgraph.connected_components(needs, connection="strong")
+    user, used = block_of[needs.row], block_of[needs.col]
+    user, used = user[user != used], used[user != used]
+    level, before = np.zeros(count, dtype=int), None
+    while before is None or (level != before).any():
+        before = level.copy()
+        np.maximum.at(level, user, before[used] + 1)
+    order = np.argsort(block_of, kind="stable")
+    result: list[list[Block]] = [[] for _ in range(level.max(initial=-1) + 1)]
+    for rows in np.split(order, np.flatnonzero(np.diff(block_of[order])) + 1) if count else ():
+        result[level[block_of[rows[0]]]].append((rows, column_of[rows]))
+    return result
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """A connected part of a system with too many rows for its columns, or too few."""
+
+    rows: list[int]
+    columns: list[int]
+
+    @property
+    def surplus(self) -> int:
+        return len(self.rows) - len(self.columns)
+
+
+def flaws(pattern: sparse.sparray) -> list[Flaw]:
+    """The over- and the under-determined parts, by the Dulmage-Mendelsohn partition."""
+    from pyomo.contrib.incidence_analysis.dulmage_mendelsohn import dulmage_mendelsohn
+
+    rows, columns = dulmage_mendelsohn(sparse.coo_matrix(pattern))
+    found = []
+    for part_rows, part_columns in (
+        (rows.unmatched + rows.overconstrained, columns.overconstrained),
+        (rows.underconstrained, columns.unmatched + columns.underconstrained),
+    ):
+        part_rows, part_columns = np.sort(part_rows).astype(int), np.sort(part_columns).astype(int)
+        part = sparse.coo_array(sparse.csr_array(pattern)[part_rows, :][:, part_columns])
+        split, size = len(part_rows), len(part_rows) + len(part_columns)
+        graph = sparse.coo_array((np.ones(part.nnz), (part.row, part.col + split)), shape=(size, size))
+        count, piece = csgraph.connected_components(graph, directed=False)
+        for i in range(count):
+            found.append(
+                Flaw(part_rows[piece[:split] == i].tolist(), part_columns[piece[split:] == i].tolist())
+            )
+    return found

@@ -1,0 +1,176 @@
+"""A vector of expressions, compiled with its exact first and second derivatives.
+
+Most of the work in a plant's equations is in a few formulas, each called hundreds of times. So
+the rows are g(x, y) with y = formula(u(x)): each formula is differentiated once, the small outer
+part g on its own, and the chain rule joins them.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import casadi
+import numpy as np
+from casadi import DM, MX, SX, Function, Sparsity
+from pyomo.core.expr.numeric_expr import SumExpression
+from scipy import sparse
+
+from coldbox.algebra import Evaluator, Expr
+from coldbox.solver.translate import Translator
+
+LONG_SUM = 8
+
+
+def _column(entries: Sequence[Any]) -> SX:
+    return SX(casadi.vertcat(*entries)) if entries else SX(0, 1)
+
+
+def _blocks(name: str, shapes: list[tuple[int, int, int]]) -> tuple[SX, SX]:
+    """Symbols for a block-diagonal matrix of (count, rows, columns) blocks, and that matrix."""
+    parts = [casadi.kron(Sparsity.diag(n), Sparsity.dense(rows, cols)) for n, rows, cols in shapes]
+    pattern = casadi.diagcat(*parts) if parts else Sparsity(0, 0)
+    symbols = SX.sym(name, pattern.nnz())
+    return symbols, SX(pattern, symbols)
+
+
+class System:
+    """Rows `left - right` as functions of the translator's first `size` columns."""
+
+    def __init__(self, translator: Translator, rows: Sequence[tuple[Expr, Expr]]) -> None:
+        # The terms of a long sum are differentiated apart: one dense row would slow down all.
+        terms, owners = [], []
+        for row, (left, right) in enumerate(rows):
+            if isinstance(right, SumExpression) and right.nargs() > LONG_SUM:
+                parts = [translator(left), *(-translator(term) for term in right.args)]
+            else:
+                parts = [translator(left) - translator(right) if right is not None else translator(left)]
+            terms += parts
+            owners += [row] * len(parts)
+        self._terms = _column(terms)
+        self._adding = DM(Sparsity.triplet(len(rows), len(terms), owners, range(len(terms))), 1)
+        self._collect_formulas(translator)
+        self.rows = rows
+        self.count, self.size = len(rows), len(translator.symbols)
+        self._x = _column(translator.symbols)
+
+    def _collect_formulas(self, translator: Translator) -> None:
+        calls: dict[int, tuple[Any, dict[str, SX]]] = {}
+        for symbol in casadi.symvar(self._terms):
+            if (output := translator.outputs.get(symbol.element_hash())) is not None:
+                calls.setdefault(id(output.call), (output.call, {}))[1][output.output] = symbol
+        groups: dict[tuple[Any, tuple[str, ...]], list[Any]] = defaultdict(list)
+        for call, symbols in calls.values():
+            groups[call.formula, tuple(sorted(symbols))].append((call, symbols))
+        self._groups = [(formula, names, len(members)) for (formula, names), members in groups.items()]
+        ordered = [(names, *member) for (_, names), members in groups.items() for member in members]
+        self._u = _column([translator(a) for _, call, _ in ordered for a in call.arguments])
+        self._y = _column([symbols[name] for names, _, symbols in ordered for name in names])
+
+    @cached_property
+    def _arguments(self) -> Function:
+        return Function("arguments", [self._x], [casadi.densify(self._u)])
+
+    def _formulas(self, x: MX, order: int, weights: MX | None = None) -> list[MX]:
+        """The results of `Formula.function` for all calls, each as one column."""
+        u, results = self._arguments(x), []
+        u_at = y_at = 0
+        for formula, names, count in self._groups:
+            u_end, y_end = u_at + count * formula.arguments, y_at + count * len(names)
+            inputs = [u[u_at:u_end]] + ([] if weights is None else [weights[y_at:y_end]])
+            mapped = formula.function(names, order).map(count)
+            results.append(mapped.call([casadi.reshape(part, -1, count) for part in inputs]))
+            u_at, y_at = u_end, y_end
+        return [
+            casadi.vertcat(MX(0, 1), *(casadi.vec(result[i]) for result in results))
+            for i in range(2 if order == 1 else 1)
+        ]
+
+    @cached_property
+    def value_function(self) -> Function:
+        """x -> rows"""
+        rows = casadi.densify(casadi.mtimes(self._adding, self._terms))
+        x = MX.sym("x", self.size)
+        outer = Function("outer", [self._x, self._y], [rows])
+        return Function("value", [x], [outer(x, *self._formulas(x, 0))])
+
+    @cached_property
+    def _first_order(self) -> tuple[SX, SX, SX]:
+        """Symbols for the formulas' slopes, dy/du made of them, and du/dx."""
+        shapes = [(count, len(names), formula.arguments) for formula, names, count in self._groups]
+        return *_blocks("slopes", shapes), casadi.jacobian(self._u, self._x)
+
+    @cached_property
+    def _lift(self) -> SX:
+        """d(x, y)/dx"""
+        _, y_by_u, u_by_x = self._first_order
+        return casadi.vertcat(SX.eye(self.size), casadi.mtimes(y_by_u, u_by_x))
+
+    @cached_property
+    def jacobian_function(self) -> Function:
+        """x -> rows, Jacobian"""
+        partial = casadi.jacobian(self._terms, casadi.vertcat(self._x, self._y))
+        jacobian = casadi.mtimes(casadi.mtimes(self._adding, partial), self._lift)
+        rows = casadi.densify(casadi.mtimes(self._adding, self._terms))
+        outer = Function("outer", [self._x, self._y, self._first_order[0]], [rows, jacobian])
+        x = MX.sym("x", self.size)
+        return Function("jacobian", [x], outer(x, *self._formulas(x, 1)))
+
+    @cached_property
+    def hessian_function(self) -> Function:
+        """x, multipliers -> the upper triangle of the Hessian of multipliers . rows"""
+        slopes, y_by_u, u_by_x = self._first_order
+        multipliers = SX.sym("multipliers", self._adding.size1())
+        lagrangian = casadi.dot(casadi.mtimes(self._adding.T, multipliers), self._terms)
+        outer, gradient = casadi.hessian(lagrangian, casadi.vertcat(self._x, self._y))
+        by_y = casadi.densify(gradient[self.size :, 0])
+        shapes = [(count, formula.arguments, formula.arguments) for formula, _, count in self._groups]
+        curvatures, inner = _blocks("curvatures", shapes)
+        by_u = SX.sym("by_u", self._u.numel())
+        of_arguments = casadi.hessian(casadi.dot(by_u, self._u), self._x)[0]
+        of_arguments = casadi.substitute(of_arguments, by_u, casadi.mtimes(y_by_u.T, by_y))
+        hessian = of_arguments + casadi.mtimes([self._lift.T, outer, self._lift])
+        hessian += casadi.mtimes([u_by_x.T, inner, u_by_x])
+
+        inputs = [self._x, self._y, multipliers]
+        weigh = Function("weights", inputs, [by_y])
+        assemble = Function("outer", [*inputs, slopes, curvatures], [casadi.triu(hessian)])
+        x, given = MX.sym("x", self.size), MX.sym("multipliers", multipliers.numel())
+        y, dy = self._formulas(x, 1)
+        result = assemble(x, y, given, dy, *self._formulas(x, 2, weigh(x, y, given)))
+        return Function("hessian", [x, given], [result])
+
+    @cached_property
+    def _value(self) -> Evaluator:
+        return Evaluator(self.value_function)
+
+    @cached_property
+    def _jacobian(self) -> Evaluator:
+        return Evaluator(self.jacobian_function)
+
+    @cached_property
+    def pattern(self) -> sparse.csc_array:
+        """Which columns each row depends on. The entries number the Jacobian's nonzeros from 1."""
+        layout = self.jacobian_function.sparsity_out(1)
+        entries = np.arange(1, layout.nnz() + 1)
+        return sparse.csc_array((entries, layout.row(), layout.colind()), shape=layout.shape)
+
+    def value(self, x: np.ndarray) -> np.ndarray:
+        return self._value(x[: self.size])[0].copy()
+
+    def linearise(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows and the Jacobian's nonzeros, both valid until the next call."""
+        rows, nonzeros = self._jacobian(x[: self.size])
+        return rows, nonzeros
+
+    def jacobian(self, x: np.ndarray) -> sparse.csc_array:
+        pattern, nonzeros = self.pattern, self.linearise(x)[1].copy()
+        return sparse.csc_array((nonzeros, pattern.indices, pattern.indptr), shape=pattern.shape)
+
+    def row_scales(self, x: np.ndarray, scale: np.ndarray) -> np.ndarray:
+        """The size of each row: the most that a change of one variable by its scale moves it."""
+        pattern = self.pattern
+        moves = np.abs(self.linearise(x)[1]) * np.repeat(scale[: self.size], np.diff(pattern.indptr))
+        largest = np.zeros(pattern.shape[0])
+        np.fmax.at(largest, pattern.indices, np.where(np.isfinite(moves), moves, 0))
+        return np.where(largest > 0, largest, 1.0)

@@ -1,0 +1,116 @@
+"""Pyomo expressions as CasADi symbols."""
+
+import operator
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import casadi
+from pyomo.core.expr import numeric_expr as nodes
+from pyomo.core.expr import relational_expr as relations
+
+from coldbox.algebra import Call, Expr, Least, Output
+from coldbox.errors import InputError
+
+SX = casadi.SX
+CASADI_NAMES = {"abs": "fabs"}
+OPERATIONS: list[tuple[type, Callable[..., Any]]] = [
+    (nodes.SumExpression, lambda first=0.0, *rest: sum(rest, first)),
+    (nodes.ProductExpression, operator.mul),
+    (nodes.DivisionExpression, operator.truediv),
+    (nodes.NegationExpression, operator.neg),
+    (nodes.PowExpression, operator.pow),
+    (nodes.MaxExpression, lambda *terms: reduce(casadi.fmax, terms)),
+    (nodes.MinExpression, lambda *terms: reduce(casadi.fmin, terms)),
+    (nodes.Expr_ifExpression, casadi.if_else),
+    (relations.InequalityExpression, operator.le),
+    (relations.EqualityExpression, operator.eq),
+]
+
+
+class Translator:
+    """Translates each node once, however many expressions share it.
+
+    Every variable and mutable parameter becomes a column, fixed or not, so that nothing needs
+    translating again when values change. A formula's output becomes a symbol of its own, unless
+    its arguments hold such symbols: then the formula is written in.
+    """
+
+    def __init__(self) -> None:
+        self.variables: list[Any] = []
+        self.symbols: list[SX] = []
+        self.outputs: dict[int, Output] = {}
+        """By the hash of their symbols."""
+        self.named: list[tuple[Any, Expr]] = []
+        """The model's named expressions, with what they held when they were translated."""
+        self._columns: dict[int, int] = {}
+        self._done: dict[int, tuple[Any, bool, Expr]] = {}
+        self._operations: dict[type, Callable[..., Any]] = {}
+        self._written_in: dict[int, dict[str, SX]] = {}
+
+    def column(self, variable: Any) -> int:
+        if id(variable) not in self._columns:
+            self._columns[id(variable)] = len(self.variables)
+            self.variables.append(variable)
+            self.symbols.append(SX.sym("x"))
+        return self._columns[id(variable)]
+
+    def __call__(self, node: Expr) -> Any:
+        return self._translate(node)[0]
+
+    def _translate(self, node: Expr) -> tuple[Any, bool, Expr]:
+        """The translation, whether it holds a formula's output, and the node (to keep its id)."""
+        if type(node) in (float, int):
+            return node, False, node
+        done = self._done.get(id(node))
+        if done is None:
+            done = self._done[id(node)] = (*self._new(node), node)
+        return done
+
+    def _new(self, node: Expr) -> tuple[Any, bool]:
+        if type(node) is Output:
+            return self._output(node), True
+        if not hasattr(node, "is_expression_type"):
+            return float(node), False
+        if not node.is_expression_type():
+            if node.is_constant():
+                return float(node()), False
+            column = self.column(node)
+            return self.symbols[column], False
+        if type(node) is Least:
+            terms, inner = self._arguments(node.terms)
+            return casadi.mmin(casadi.vertcat(*terms)), inner
+        if node.is_named_expression_type():
+            if node.parent_component() is not None:
+                self.named.append((node, node.expr))
+            return self._translate(node.expr)[:2]
+        arguments, inner = self._arguments(node.args)
+        return self._operation(node)(*arguments), inner
+
+    def _arguments(self, children: Any) -> tuple[list[Any], bool]:
+        translated = [self._translate(child) for child in children]
+        return [entry[0] for entry in translated], any(entry[1] for entry in translated)
+
+    def _operation(self, node: Expr) -> Callable[..., Any]:
+        if isinstance(node, nodes.UnaryFunctionExpression):
+            return getattr(casadi, CASADI_NAMES.get(node.getname(), node.getname()))
+        if type(node) not in self._operations:
+            found = [operation for base, operation in OPERATIONS if isinstance(node, base)]
+            if not found:
+                raise InputError(f"the built-in solver takes algebra only, and not {node.getname()}")
+            self._operations[type(node)] = found[0]
+        return self._operations[type(node)]
+
+    def _output(self, node: Output) -> SX:
+        call: Call = node.call
+        arguments, nested = self._arguments(call.arguments)
+        if not nested:
+            symbol = SX.sym("y")
+            self.outputs[symbol.element_hash()] = node
+            return symbol
+        written = self._written_in.setdefault(id(call), {})
+        if node.output not in written:
+            names = tuple(name for name, item in vars(call).items() if type(item) is Output)
+            values = call.formula.function(names)(casadi.vertcat(*arguments))
+            written.update(zip(names, casadi.vertsplit(values), strict=True))
+        return written[node.output]

@@ -1,0 +1,71 @@
+"""Heat taken from, or given to, something outside the flowsheet."""
+
+from pyomo.core import Constraint
+
+from coldbox.algebra import Expr, Least, maximum, minimum
+from coldbox.quantities import (
+    POWER,
+    PRESSURE_DIFFERENCE,
+    TEMPERATURE,
+    TEMPERATURE_DIFFERENCE,
+    Parameter,
+)
+from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.stream import Stream
+from coldbox.unit_models.unit import MassBalance, Unit, entropy_balance
+
+
+class _OneSidedExchanger(Unit):
+    parameters = {
+        "duty": Parameter(POWER, doc="positive"),
+        "pressure_drop": Parameter(PRESSURE_DIFFERENCE, 0.0),
+    }
+    on_demand = frozenset({"T_source", "T_sink"})
+
+    def _balances(self, inlet: Stream, outlet: Stream, heat_in: Expr, T_outside: Expr) -> None:
+        self.mass_balance = MassBalance([inlet], [outlet])
+        self.energy_balance = Constraint(expr=heat_in == inlet.mass_flow * (outlet.h - inlet.h))
+        self.pressure_balance = Constraint(expr=outlet.p == inlet.p - self.pressure_drop)
+        self.entropy_generation = entropy_balance([inlet], [outlet], heat_in / T_outside)
+
+
+class Heater(_OneSidedExchanger):
+    """Heater or evaporator. Without `T_source`, the heat comes from the coldest source possible."""
+
+    parameters = {**_OneSidedExchanger.parameters, "T_source": Parameter(TEMPERATURE)}
+
+    def equations(self, inlet: Stream, outlet: Stream) -> None:
+        if self.has("T_source"):
+            self.min_approach = Limit(
+                TEMPERATURE_DIFFERENCE,
+                Least([self.T_source - inlet.T, self.T_source - outlet.T]),
+                at_least=0.0,
+                why="the stream would be {excess} warmer than its source of heat",
+            )
+        else:
+            self.define("T_source", maximum(inlet.T, outlet.T))
+        self._balances(inlet, outlet, self.duty, self.T_source)
+        self.reversed_duty = Limit(
+            POWER, self.duty, at_least=0.0, why="this heater would have to remove {excess}"
+        )
+
+
+class Cooler(_OneSidedExchanger):
+    """Cooler or condenser. Without `T_sink`, the heat goes to the warmest sink possible."""
+
+    parameters = {**_OneSidedExchanger.parameters, "T_sink": Parameter(TEMPERATURE)}
+
+    def equations(self, inlet: Stream, outlet: Stream) -> None:
+        if self.has("T_sink"):
+            self.min_approach = Limit(
+                TEMPERATURE_DIFFERENCE,
+                Least([inlet.T - self.T_sink, outlet.T - self.T_sink]),
+                at_least=0.0,
+                why="the stream would be {excess} colder than its sink of heat",
+            )
+        else:
+            self.define("T_sink", minimum(inlet.T, outlet.T))
+        self._balances(inlet, outlet, -self.duty, self.T_sink)
+        self.reversed_duty = Limit(
+            POWER, self.duty, at_least=0.0, why="this cooler would have to add {excess}"
+        )

@@ -1,0 +1,93 @@
+"""Where streams join and part."""
+
+from pyomo.core import Constraint, ConstraintList
+
+from coldbox.algebra import Least
+from coldbox.quantities import MASS_FLOW
+from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.stream import Stream
+from coldbox.unit_models.unit import (
+    INLET,
+    OUTLET,
+    MassBalance,
+    Port,
+    Unit,
+    enthalpy_flow,
+    entropy_balance,
+)
+
+
+def _all_equal(name: str, first: Stream, others: list[Stream]) -> Constraint:
+    return Constraint(
+        range(len(others)), rule=lambda _, i: others[i].component(name) == first.component(name)
+    )
+
+
+def _forward_flow(streams: list[Stream]) -> Limit:
+    return Limit(
+        MASS_FLOW,
+        Least([stream.mass_flow for stream in streams]),
+        at_least=0.0,
+        why=lambda worst, flow, _: (
+            f"stream {streams[worst].label} would flow backwards, at {MASS_FLOW.show(-flow, 3)}"
+        ),
+    )
+
+
+class Mixer(Unit):
+    """Adiabatic mixing of any number of streams at one pressure."""
+
+    ports = (Port("inlets", True, many=True), OUTLET)
+
+    def equations(self, inlets: list[Stream], outlet: Stream) -> None:
+        self.mass_balance = MassBalance(inlets, [outlet], same_composition=False)
+        self.energy_balance = Constraint(expr=enthalpy_flow(outlet) == enthalpy_flow(*inlets))
+        self.equal_pressure = _all_equal("p", outlet, inlets)
+        self.entropy_generation = entropy_balance(inlets, [outlet])
+        self.reversed_flow = _forward_flow(inlets)
+
+
+class Splitter(Unit):
+    """Divides a stream into any number of the same state."""
+
+    ports = (INLET, Port("outlets", False, many=True))
+
+    def equations(self, inlet: Stream, outlets: list[Stream]) -> None:
+        self.mass_balance = MassBalance([inlet], outlets)
+        self.equal_enthalpy = _all_equal("h", inlet, outlets)
+        self.equal_pressure = _all_equal("p", inlet, outlets)
+        self.entropy_generation = entropy_balance([inlet], outlets)
+        self.reversed_flow = _forward_flow(outlets)
+
+
+class Separator(Unit):
+    """Adiabatic vessel that parts a wet stream into bubble liquid and dew vapour."""
+
+    ports = (
+        INLET,
+        Port("liquid", False, label="liquid", saturated=True),
+        Port("vapour", False, label="vapour", saturated=True),
+    )
+
+    def equations(self, inlet: Stream, liquid: Stream, vapour: Stream) -> None:
+        self.mass_balance = MassBalance([inlet], [liquid, vapour], same_composition=False)
+        self.energy_balance = Constraint(expr=enthalpy_flow(liquid, vapour) == enthalpy_flow(inlet))
+        self.equal_pressure = _all_equal("p", inlet, [liquid, vapour])
+        self.bubble_liquid = Constraint(expr=liquid.quality == 0)
+        self.dew_vapour = Constraint(expr=vapour.quality == 1)
+        self.equilibrium = ConstraintList()
+        for equation in inlet.medium.coexistence(liquid.state, vapour.state):
+            self.equilibrium.add(equation)
+        self.entropy_generation = entropy_balance([inlet], [liquid, vapour])
+        self.no_liquid = Limit(
+            MASS_FLOW,
+            liquid.mass_flow,
+            at_least=0.0,
+            why="no liquid forms: there is too little cooling, and the balance is {excess} short",
+        )
+        self.no_vapour = Limit(
+            MASS_FLOW,
+            vapour.mass_flow,
+            at_least=0.0,
+            why="no vapour forms: the inlet is all liquid, and the balance is {excess} short",
+        )

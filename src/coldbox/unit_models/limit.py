@@ -1,0 +1,60 @@
+"""A named inequality: a consequence of the second law, or a design rule."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pyomo.core.base.constraint import ConstraintList
+
+from coldbox.algebra import Expr, Least
+from coldbox.quantities import Kind
+
+Explanation = str | Callable[[int, float, float], str]
+"""Text with {value}, {bound} and {excess}, or a function of the worst term, its value, the bound."""
+
+
+class Limit(ConstraintList):
+    """`value` is `at_least` or `at_most` a bound. A `Least` value is bounded term by term.
+
+    An optimisation enforces the limit. A simulation solves without it and then reports a breach,
+    if that exceeds `tolerance` (in SI; by default a ten-millionth of the value's scale).
+
+    Users know the limit by `label`, or else by its name in the unit. An `assumed` limit only
+    guards a short cut of the model: it is not enforced, and is reported if no other is broken.
+    A `secondary` one often breaks because another does, and is listed after the others.
+    """
+
+    def __init__(
+        self,
+        kind: Kind,
+        value: Expr,
+        *,
+        at_least: Expr = None,
+        at_most: Expr = None,
+        why: Explanation,
+        tolerance: float | None = None,
+        label: str | None = None,
+        assumed: bool = False,
+        secondary: bool = False,
+    ) -> None:
+        super().__init__()
+        self.kind, self.why, self.tolerance = kind, why, tolerance
+        self._label, self.assumed, self.secondary = label, assumed, secondary
+        self.sign = 1 if at_most is None else -1
+        self.terms = value.terms if isinstance(value, Least) else [value]
+        self.bound = at_least if at_most is None else at_most
+
+    def construct(self, data: Any = None) -> None:
+        if not self._constructed:
+            super().construct(data)
+            for term in () if self.assumed else self.terms:
+                self.add(self.sign * (term - self.bound) >= 0)
+
+    @property
+    def label(self) -> str:
+        return self._label or self.local_name
+
+    def explain(self, worst: int, value: float, bound: float) -> str:
+        if callable(self.why):
+            return self.why(worst, value, bound)
+        numbers = {"value": value, "bound": bound, "excess": abs(value - bound)}
+        return self.why.format(**{name: self.kind.show(x, 3) for name, x in numbers.items()})

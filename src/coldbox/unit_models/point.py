@@ -1,0 +1,39 @@
+"""Thermodynamic states as Pyomo blocks."""
+
+from pyomo.core import Block, Constraint
+from pyomo.core.base.block import ScalarBlock
+
+from coldbox.algebra import Expr
+from coldbox.properties import Medium, Region
+from coldbox.properties.medium import Composition
+from coldbox.quantities import SPECIFIC_ENERGY, SPECIFIC_ENTROPY, TEMPERATURE
+from coldbox.variables import Quantity
+
+
+def add_state(
+    block: Block, medium: Medium, p: Expr, composition: Composition, region: Region, quality: Expr
+) -> None:
+    """Tie the block's variables h, T and s to the state of `medium` at pressure p."""
+    block.region = region
+    block.state = medium.state(block, p, block.h, composition, region, quality)
+    block.temperature = Constraint(expr=block.state.T == block.T)
+    block.entropy = Constraint(expr=block.state.s == block.s)
+    for name in ("p", "h", "T", "s"):
+        if isinstance(variable := block.component(name), Quantity):
+            variable.guess = medium.typical[name]
+            variable.family = f"{name} of {medium.name}"
+
+
+class Point(ScalarBlock):
+    """A state inside a unit, such as an isentropic end state. One of h, T and s is to be set."""
+
+    def __init__(self, description: str) -> None:
+        super().__init__(concrete=True)
+        self.description = description
+        self.h = Quantity(SPECIFIC_ENERGY)
+        self.T = Quantity(TEMPERATURE)
+        self.s = Quantity(SPECIFIC_ENTROPY)
+
+    def at(self, medium: Medium, p: Expr, composition: Composition, quality: Expr = None) -> None:
+        """With a quality the point is saturated, and nothing is left to set."""
+        add_state(self, medium, p, composition, "any" if quality is None else "saturated", quality)

@@ -1,0 +1,189 @@
+"""The temperature profile of a counterflow exchanger, and integrals along it.
+
+The position z is the share of the duty, from 0 at the warm end to 1 at the cold one. Enthalpies
+and pressures are linear in z. The phase boundaries of both streams cut z into zones; a boundary
+that a stream does not reach lies at an end, and its zone is empty. Each zone has the same number
+of equal sections, with a full thermodynamic state on each side of each node.
+
+Within a zone the profile is smooth. So each section is cut again into steps, at which the
+temperature difference is interpolated between the nodes, and each step takes the logarithmic mean.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from types import SimpleNamespace
+
+import numpy as np
+from pyomo.core import Block, Constraint
+from pyomo.core.base.block import ScalarBlock
+
+from coldbox.algebra import (
+    Expr,
+    Formula,
+    absolute,
+    atanh,
+    maximum,
+    minimum,
+    positive,
+    shared,
+    sqrt,
+)
+from coldbox.properties import Region, State
+from coldbox.quantities import NUMBER, TEMPERATURE_DIFFERENCE, Kind
+from coldbox.unit_models.stream import Stream
+from coldbox.variables import Quantity
+
+STEPS = 4
+STENCIL = 6
+ROUNDING = 0.03
+"""J/kg, where a phase boundary meets an end."""
+INTEGRAL = Kind("integral", "", typical=1e-9)
+
+
+@dataclass(frozen=True)
+class Side:
+    warm: Stream
+    cold: Stream
+    region: Region
+
+    def at(self, z: Expr) -> tuple[Expr, Expr]:
+        warm, cold = self.warm, self.cold
+        return shared(warm.p + z * (cold.p - warm.p)), shared(warm.h + z * (cold.h - warm.h))
+
+    def boundaries(self, p: Expr) -> dict[str, Expr]:
+        """Those that the stream may meet between its ends."""
+        if self.region != "any" or self.warm.region == self.cold.region == "saturated":
+            return {}
+        return self.warm.medium.boundaries(p, self.warm.composition)
+
+
+def _positive_share(first: Expr, last: Expr) -> Expr:
+    """How much of the straight line from `first` to `last` is positive, free of 0 / 0."""
+    first, last = shared(first), shared(last)
+    return (1 + (first + last) / (sqrt(first**2 + ROUNDING**2) + sqrt(last**2 + ROUNDING**2))) / 2
+
+
+@cache
+def _interpolation(sections: int, section: int) -> tuple[int, np.ndarray]:
+    """The first node of a section's stencil, and its Lagrange weights at each inner step."""
+    size = min(STENCIL, sections + 1)
+    first = min(max(section + 1 - size // 2, 0), sections + 1 - size)
+    steps = np.arange(1, STEPS) / STEPS
+    nodes = np.arange(size) + float(first - section)
+    return first, np.vander(steps, size) @ np.linalg.inv(np.vander(nodes))
+
+
+def _log_mean_weights(differences: Sequence[Expr]) -> SimpleNamespace:
+    """The mean of 1 / difference over a section, shared between its two nodes."""
+    warm = cold = 0.0
+    for step, (a, b) in enumerate(pairwise(differences)):
+        # ln(a/b) / (a - b), in a form that holds at a = b.
+        t = sqrt(((a - b) / (a + b)) ** 2 * (1 - 1e-8) + 1e-8)
+        inverse = shared(2 * atanh(t) / (t * (a + b) * STEPS))
+        centre = (step + 0.5) / STEPS
+        warm, cold = warm + (1 - centre) * inverse, cold + centre * inverse
+    return SimpleNamespace(warm=warm, cold=cold)
+
+
+def _falling(floor: Expr, *differences: Expr) -> SimpleNamespace:
+    """Below `floor` the surface grows on steadily, so that a given UA has one solution."""
+    short = [positive(floor - difference) for difference in differences]
+    return _log_mean_weights(
+        [shared(d + s + floor**2 / (floor + s) - floor) for d, s in zip(differences, short, strict=True)]
+    )
+
+
+def _mirrored(floor: Expr, *differences: Expr) -> SimpleNamespace:
+    """Past a cross the surface shrinks again, so that losses that follow from it stay modest."""
+    sizes = [absolute(difference) for difference in differences]
+    return _log_mean_weights([shared(s + positive(floor - s) ** 2 / (2 * floor)) for s in sizes])
+
+
+FALLING, MIRRORED = Formula(_falling, STEPS + 2), Formula(_mirrored, STEPS + 2)
+
+
+class Sections(ScalarBlock):
+    """Integrals are exact while the difference stays above `floor`, and finite whatever it does."""
+
+    def __init__(self) -> None:
+        super().__init__(concrete=True)
+
+    def build(self, hot: Side, cold: Side, count: int, floor: Expr, mirrored: bool) -> None:
+        self.sides = {"hot": hot, "cold": cold}
+        self.crossings: dict[tuple[str, str], Quantity] = {}
+        zones = list(pairwise([0.0, *self._edges(), 1.0]))
+        self.positions = [0.0] + [
+            end if k == count else shared(start + (end - start) * (k / count))
+            for start, end in zones
+            for k in range(1, count + 1)
+        ]
+        self._add_nodes()
+
+        differences = [node.difference for node in self.node.values()]
+        self.steps = [differences[0]]
+        """The temperature difference at every step."""
+        self.weights: list[Expr] = [0.0] * len(differences)
+        """Each node's share of the integral of dz / difference."""
+        for zone, (start, end) in enumerate(zones):
+            width = shared((end - start) / count)
+            for section in range(count):
+                k = zone * count + section
+                first, rows = _interpolation(count, section)
+                stencil = differences[zone * count + first :][: rows.shape[1]]
+                for row in rows.tolist():
+                    self.steps.append(shared(sum(w * d for w, d in zip(row, stencil, strict=True))))
+                self.steps.append(differences[k + 1])
+                mean = (MIRRORED if mirrored else FALLING)(floor, *self.steps[-STEPS - 1 :])
+                self.weights[k] = shared(self.weights[k] + width * mean.warm)
+                self.weights[k + 1] = width * mean.cold
+
+    def _edges(self) -> list[Quantity]:
+        """The positions of all phase boundaries, in order."""
+        edges: list[Expr] = []
+        for name, side in self.sides.items():
+            warm, cold = side.boundaries(side.warm.p), side.boundaries(side.cold.p)
+            settled = len(edges)
+            for boundary in warm:
+                z = self.crossings[name, boundary] = Quantity(NUMBER, guess=0.5)
+                self.add_component(f"{name}_{boundary}", z)
+                # A pressure drop bends the boundary away from the chord between its ends.
+                chord = warm[boundary] + z * (cold[boundary] - warm[boundary])
+                bend = shared(side.boundaries(side.at(z)[0])[boundary] - chord)
+                above = (side.warm.h - warm[boundary] - bend, side.cold.h - cold[boundary] - bend)
+                self.add_component(f"at_{name}_{boundary}", Constraint(expr=z == _positive_share(*above)))
+                edges.append(z)
+                for i in range(len(edges) - 1, len(edges) - 1 - settled, -1):
+                    pair = edges[i - 1], edges[i]
+                    edges[i - 1 : i + 1] = minimum(*pair, 1e-7), maximum(*pair[::-1], 1e-7)
+        return edges
+
+    def _add_nodes(self) -> None:
+        last = len(self.positions) - 1
+        self.node = Block(range(last + 1))
+        self.states: dict[str, list[State]] = {name: [] for name in self.sides}
+        for k, node in self.node.items():
+            for name, side in self.sides.items():
+                if k in (0, last):
+                    state = (side.cold if k else side.warm).state
+                else:
+                    node.add_component(name, block := Block(concrete=True))
+                    stream, (p, h) = side.warm, side.at(self.positions[k])
+                    state = block.state = stream.medium.state(block, p, h, stream.composition, side.region)
+                self.states[name].append(state)
+            node.difference = Quantity(TEMPERATURE_DIFFERENCE)
+            hot, cold = self.states["hot"][k], self.states["cold"][k]
+            node.definition = Constraint(expr=node.difference == hot.T - cold.T)
+
+    def integral(self, name: str, values: Sequence[Expr]) -> Quantity:
+        """The integral of value dz / difference, from the values at the nodes."""
+        self.add_component(name, total := Quantity(INTEGRAL, guess=1.0))
+        terms = [weight * value for weight, value in zip(self.weights, values, strict=True)]
+        self.add_component(f"{name}_sum", Constraint(expr=total == sum(terms)))
+        return total
+
+    def position_of(self, step: int) -> Expr:
+        node, within = divmod(step, STEPS)
+        here = self.positions[node]
+        return here + (self.positions[node + 1] - here) * within / STEPS if within else here

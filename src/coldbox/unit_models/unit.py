@@ -1,0 +1,95 @@
+"""The base of all equipment, and the balances that most of it shares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pyomo.core import Constraint, Var
+from pyomo.core.base.constraint import ConstraintList
+
+from coldbox.algebra import Expr
+from coldbox.quantities import CONDUCTANCE
+from coldbox.unit_models.part import Part
+from coldbox.unit_models.stream import Stream
+from coldbox.variables import Derived
+
+
+@dataclass(frozen=True)
+class Port:
+    """Where streams join a unit. Users write it as `unit`, or as `unit.label`."""
+
+    argument: str
+    """Of `Unit.equations`."""
+    is_inlet: bool
+    label: str = ""
+    circuit: str = ""
+    """Ports of one circuit carry the same medium."""
+    many: bool = False
+    saturated: bool = False
+
+
+INLET, OUTLET = Port("inlet", True), Port("outlet", False)
+
+
+class Unit(Part):
+    """A piece of equipment. A subclass declares `ports` and `parameters` and writes `equations`."""
+
+    ports: ClassVar[Sequence[Port]] = (INLET, OUTLET)
+
+    def __init__(self, **given: Any) -> None:
+        super().__init__(**given)
+        self.deferred: list[tuple[Var, Constraint]] = []
+        """Losses, each with its equation: start values are first found with them at zero."""
+
+    def equations(self, *args: Any, **streams: Any) -> None:
+        """Add balances, limits and `entropy_generation`, given the stream at each port."""
+        raise NotImplementedError
+
+    def profile(self) -> dict[str, Sequence[Expr]]:
+        """Columns of values along the unit; the first is the position."""
+        return {}
+
+    def warnings(self) -> list[str]:
+        """Doubts about the solution that is in the model."""
+        return []
+
+
+class MassBalance(ConstraintList):
+    """The total mass flow, and that of each component, is conserved.
+
+    With `same_composition`, the outlets simply take the first inlet's, which holds at zero flow too.
+    """
+
+    def __init__(
+        self, inlets: Sequence[Stream], outlets: Sequence[Stream], same_composition: bool = True
+    ) -> None:
+        super().__init__()
+        self.inlets, self.outlets, self.same_composition = inlets, outlets, same_composition
+
+    def construct(self, data: Any = None) -> None:
+        if self._constructed:
+            return
+        super().construct(data)
+        inlets, outlets = self.inlets, self.outlets
+        self.add(sum(s.mass_flow for s in outlets) == sum(s.mass_flow for s in inlets))
+        for name, fraction in inlets[0].composition.items():
+            if self.same_composition:
+                for outlet in outlets:
+                    self.add(outlet.composition[name] == fraction)
+            else:
+                self.add(
+                    sum(s.mass_flow * s.composition[name] for s in outlets)
+                    == sum(s.mass_flow * s.composition[name] for s in inlets)
+                )
+
+
+def enthalpy_flow(*streams: Stream) -> Expr:
+    return sum(stream.mass_flow * stream.h for stream in streams)
+
+
+def entropy_balance(
+    inlets: Sequence[Stream], outlets: Sequence[Stream], with_heat: Expr = 0.0
+) -> Derived:
+    """The entropy generated, in W/K. `with_heat` is the entropy that heat brings in."""
+    leaving, entering = (sum(s.mass_flow * s.s for s in side) for side in (outlets, inlets))
+    return Derived(CONDUCTANCE, leaving - entering - with_heat)

@@ -1,0 +1,21 @@
+from pyomo.core import Constraint
+
+from coldbox.quantities import PRESSURE
+from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.stream import Stream
+from coldbox.unit_models.unit import MassBalance, Unit, entropy_balance
+
+
+class Valve(Unit):
+    """Adiabatic throttle."""
+
+    def equations(self, inlet: Stream, outlet: Stream) -> None:
+        self.mass_balance = MassBalance([inlet], [outlet])
+        self.energy_balance = Constraint(expr=outlet.h == inlet.h)
+        self.entropy_generation = entropy_balance([inlet], [outlet])
+        self.pressure_falls = Limit(
+            PRESSURE,
+            outlet.p,
+            at_most=inlet.p,
+            why="a valve cannot raise the pressure, here from {bound} to {value}",
+        )

@@ -1,0 +1,49 @@
+"""Pyomo variables and expressions that know what kind of quantity they are."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pyomo.core.base.expression import ScalarExpression
+from pyomo.core.base.var import ScalarVar
+from pyomo.core.expr.numeric_expr import NumericExpression
+
+from coldbox.algebra import Expr
+from coldbox.quantities import PRESSURE, Kind
+
+LEAST_PRESSURE = 1e-9
+
+
+class Quantity(ScalarVar):
+    """A variable in SI units. Its kind gives it its scale and its unit."""
+
+    def __init__(self, kind: Kind, guess: float | None = None, **options: Any) -> None:
+        if kind.name == PRESSURE.name:
+            options.setdefault("bounds", (LEAST_PRESSURE, None))
+        super().__init__(**options)
+        self.kind = kind
+        self.guess = guess
+        """Where to start if nothing better is known; else the kind's typical value."""
+        self.family = kind.name
+        """Neighbours of one family lend each other start values."""
+        self.exists_if: Sequence[Expr] = ()
+        """The quantity is reported as missing if any of these is negative."""
+
+
+class Derived(ScalarExpression):
+    """A quantity that is an explicit function of others, and exists only where they do."""
+
+    def __init__(self, kind: Kind, expr: Expr, exists_if: Sequence[Expr] = ()) -> None:
+        super().__init__(expr=expr)
+        self.kind = kind
+        self.exists_if = [*exists_if, *_conditions(expr)]
+
+    def create_node_with_local_data(self, values: Any, classtype: Any = None) -> Expr:
+        return super().create_node_with_local_data(values, ScalarExpression)
+
+
+def _conditions(expr: Expr) -> Sequence[Expr]:
+    if isinstance(expr, Quantity | Derived):
+        return expr.exists_if
+    if isinstance(expr, NumericExpression):
+        return [condition for argument in expr.args for condition in _conditions(argument)]
+    return []
