@@ -1,1 +1,36 @@
+"""Design and optimise gas liquefiers and refrigeration machines."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from coldbox.errors import InputError
+
 __version__ = "0.1.0"
+__all__ = ["Flowsheet", "InputError", "Result", "flowsheets", "optimize", "run", "unit_models"]
+
+if TYPE_CHECKING:
+    from coldbox import flowsheets, unit_models
+    from coldbox.flowsheets import Flowsheet
+    from coldbox.flowsheets.result import Result
+    from coldbox.studies.case import run
+    from coldbox.studies.optimize import optimize
+
+# Imported on first use, so that `coldbox --help` need not wait for Pyomo and CasADi.
+_HOMES = {
+    "Flowsheet": "flowsheets",
+    "Result": "flowsheets.result",
+    "optimize": "studies.optimize",
+    "run": "studies.case",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"coldbox.{_HOMES[name]}"), name)
+    if name in __all__:
+        return import_module(f"coldbox.{name}")
+    raise AttributeError(f"module 'coldbox' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

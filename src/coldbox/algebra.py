@@ -92,6 +92,14 @@ class Least(ExpressionData):
         return ExpressionData(values[0])
 
 
+OutputName: TypeAlias = str | Callable[[Any], Expr]
+"""An attribute of what a formula returns, or a function of it."""
+
+
+def _pick(evaluated: Any, name: OutputName) -> Expr:
+    return getattr(evaluated, name) if isinstance(name, str) else name(evaluated)
+
+
 class Formula:
     """Algebra that a model repeats many times, such as an equation of state.
 
@@ -103,7 +111,7 @@ class Formula:
     def __init__(self, evaluate: Callable[..., Any], arguments: int) -> None:
         self.evaluate = evaluate
         self.arguments = arguments
-        self._functions: dict[tuple[tuple[str, ...], int], casadi.Function] = {}
+        self._functions: dict[tuple[tuple[OutputName, ...], int], casadi.Function] = {}
 
     def __call__(self, *arguments: Expr) -> "Call":
         return Call(self, tuple(map(shared, arguments)))
@@ -116,11 +124,11 @@ class Formula:
         u = casadi.SX.sym("u", self.arguments)
         return u, self.evaluate(*casadi.vertsplit(u))
 
-    def function(self, outputs: tuple[str, ...], order: int = 0) -> casadi.Function:
+    def function(self, outputs: tuple[OutputName, ...], order: int = 0) -> casadi.Function:
         """By order: u -> y; u -> (y, dy/du); (u, weights) -> the Hessian of weights . y."""
         if (outputs, order) not in self._functions:
             u, evaluated = self._symbolic
-            y = casadi.cse(casadi.vertcat(*(getattr(evaluated, name) for name in outputs)))
+            y = casadi.cse(casadi.vertcat(*(_pick(evaluated, name) for name in outputs)))
             if order == 2:
                 weights = casadi.SX.sym("weights", len(outputs))
                 ins, outs = [u, weights], [casadi.hessian(casadi.dot(weights, y), u)[0]]
@@ -132,11 +140,12 @@ class Formula:
 
 
 class Call:
-    """A formula applied to Pyomo expressions. Its attributes are the formula's outputs."""
+    """A formula applied to Pyomo expressions. Its attributes, and its items, are the outputs."""
 
     def __init__(self, formula: Formula, arguments: tuple[Expr, ...]) -> None:
         self.formula = formula
         self.arguments = arguments
+        self.outputs: dict[OutputName, Output] = {}
 
     @cached_property
     def written_out(self) -> Any:
@@ -145,8 +154,12 @@ class Call:
     def __getattr__(self, name: str) -> "Output":
         if name.startswith("_"):
             raise AttributeError(name)
-        output = self.__dict__[name] = Output(self, name)
-        return output
+        return self[name]
+
+    def __getitem__(self, name: OutputName) -> "Output":
+        if name not in self.outputs:
+            self.outputs[name] = Output(self, name)
+        return self.outputs[name]
 
 
 class Output(ExpressionData):
@@ -155,7 +168,7 @@ class Output(ExpressionData):
     __slots__ = ("call", "output")
     STORAGE = ("_arg", "_args_")  # where Pyomo's versions keep the inner expression
 
-    def __init__(self, call: Call, output: str) -> None:
+    def __init__(self, call: Call, output: OutputName) -> None:
         super().__init__()
         self.call, self.output = call, output
         for slot in self.STORAGE:
@@ -164,7 +177,7 @@ class Output(ExpressionData):
 
     def __getattr__(self, name: str) -> Any:
         if name in self.STORAGE:
-            super().__init__(getattr(self.call.written_out, self.output))
+            super().__init__(_pick(self.call.written_out, self.output))
         return object.__getattribute__(self, name)
 
     def create_node_with_local_data(self, values: Any, classtype: Any = None) -> Expr:

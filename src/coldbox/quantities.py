@@ -162,6 +162,8 @@ def _prefixed(unit: str) -> tuple[tuple[float, str], ...]:
 
 
 NUMBER = Kind("number", "")
+COEFFICIENT = Kind("coefficient", "", typical=1e-12)
+"""Never zero, and so scaled by its own size."""
 FRACTION = Kind("fraction", "", at_least=0, at_most=1)
 EFFICIENCY = Kind("efficiency", "", above=0, at_most=1)
 FACTOR = Kind("factor", "", above=0)

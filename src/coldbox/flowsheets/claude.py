@@ -42,6 +42,10 @@ class Claude(Plant):
         "expander_recovery": Parameter(q.FRACTION, 0.0, "share of its power that is put to use"),
         "sections": SECTIONS,
     }
+    example = """[optimize]
+maximize = "liquid_fraction"
+vary = { T_expander = ["150 K", "290 K"], expander_fraction = [0.1, 0.95] }
+subject_to = { total_area = { max = "70 m^2" } }"""
 
     def compose(self, p: Any) -> None:
         coil = {name: getattr(p, name) for name in u.CoiledTube.parameters}

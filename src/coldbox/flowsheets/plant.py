@@ -16,6 +16,8 @@ class Plant(Flowsheet):
     title: ClassVar[str]
     """Its name in case files."""
     parameters: ClassVar[Mapping[str, Parameter]]
+    example: ClassVar[str] = ""
+    """An [optimize] table that suits it."""
 
     def __init__(self, /, **values: object) -> None:
         super().__init__(self.title)

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from coldbox.algebra import Expr
+from coldbox.flowsheets.limits import Condition
 from coldbox.flowsheets.specification import owner
+from coldbox.quantities import TEMPERATURE
 from coldbox.solver.equations import Equations
 from coldbox.unit_models import Stream, Unit
 
@@ -70,6 +72,16 @@ class States:
             if (fault := _fault(block, {name: values[name] for name in names}))
         ]
         return min(found, key=lambda entry: entry[0])[1] if found else None
+
+    def ranges(self) -> list[Condition]:
+        """Keep an optimiser to the temperatures at which each stream's medium is valid."""
+        why = "its temperature would leave the range of its fluid"
+        return [
+            Condition("fluid_range", s.label, TEMPERATURE, [s.T], bound, sign, lambda *_: why)
+            for s in self._blocks
+            if isinstance(s, Stream)
+            for bound, sign in zip(s.medium.T_range, (1, -1), strict=True)
+        ]
 
     def streams(self, x: np.ndarray) -> dict[str, dict[str, Any]]:
         rows = {}

@@ -13,6 +13,11 @@ FORMAT = 1
 Status = Literal["solved", "optimal", "infeasible", "failed"]
 
 
+def limit_key(entry: dict[str, Any]) -> str:
+    """Under which name a result keeps the kind of a `violated` or `active` entry."""
+    return f"limit {entry['limit']} of {entry['unit']}"
+
+
 @dataclass
 class Result:
     """All numbers are SI floats; one that does not exist is None."""

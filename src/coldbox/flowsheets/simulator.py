@@ -70,7 +70,7 @@ class Simulator:
         Starting from nothing comes first so that a result never depends on an earlier one.
         """
         free, earlier = self.equations.free(), x.copy()
-        if self.starter.cold(x, free):
+        if (np.isfinite(x[free]).all() and self.is_solution(x)) or self.starter.cold(x, free):
             return True
         if np.isfinite(earlier[free]).all() and self.settle(earlier):
             x[:] = earlier

@@ -51,6 +51,7 @@ class Phase:
         alpha = self._alpha = helmholtz_energy(equation.groups, self.ln_tau, ln_delta)
         continued = CONTINUED_CP * R * (T - self.T)
 
+        self.volume = 1 / self.density
         self.ideal_pressure = self.density * R * self.T
         self.Z = alpha.y
         self.p = self.Z * self.ideal_pressure

@@ -5,7 +5,7 @@ else comes from a `State`, which the medium writes into a Pyomo block. A pure fl
 salt solution and moist air differ only behind these two protocols.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, Protocol
 
 import numpy as np
@@ -47,9 +47,9 @@ class State(Protocol):
     def quality(self) -> Expr:
         """The vapour's share of the mass."""
 
-    def mean(self, of_phase: Callable[[Any], Sequence[Expr]]) -> list[Expr]:
-        """Mass-weighted means of functions of a phase, which has `density`, `cp`, `viscosity` and
-        `conductivity`."""
+    def mean(self, of_phase: Callable[[Any], Expr]) -> Expr:
+        """The mass-weighted mean of a function of a phase's `density`, `cp`, `viscosity` and
+        `conductivity`, and of nothing else."""
 
     def start(self, values: dict[str, float], known: set[str]) -> list[float]:
         """Start values of `unknowns`.

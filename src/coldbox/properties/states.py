@@ -1,13 +1,13 @@
 """States of a pure or pseudo-pure fluid as Pyomo equations."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from pyomo.core import Block, Constraint, Var
 
-from coldbox.algebra import Expr, clip, exp, log, maximum, minimum, shared
+from coldbox.algebra import Expr, OutputName, clip, exp, log, maximum, minimum, shared
 from coldbox.properties.flash import LN_DELTA_RANGE
 from coldbox.quantities import NUMBER, TEMPERATURE
 from coldbox.variables import Quantity
@@ -58,8 +58,8 @@ class FluidState:
         liquid, vapour = values
         return shared(liquid + self.quality * (vapour - liquid))
 
-    def mean(self, of_phase: Callable[[Any], Sequence[Expr]]) -> list[Expr]:
-        return [self._lever(pair) for pair in zip(*map(of_phase, self._phases.values()), strict=True)]
+    def mean(self, of_phase: OutputName) -> Expr:
+        return self._lever([phase[of_phase] for phase in self._phases.values()])
 
     @cached_property
     def T(self) -> Expr:
@@ -67,11 +67,11 @@ class FluidState:
 
     @cached_property
     def s(self) -> Expr:
-        return self.mean(lambda phase: [phase.s])[0]
+        return self.mean("s")
 
     @cached_property
     def density(self) -> Expr:
-        return 1 / self.mean(lambda phase: [1 / phase.density])[0]
+        return 1 / self.mean("volume")
 
 
 class FlashState(FluidState):
@@ -129,7 +129,7 @@ class SaturatedState(FluidState):
         else:
             vapour = self._add_phase("vapour", p, self._temperatures["liquid"], saturated=True)
             self._require("equal_gibbs_energy", liquid.reduced_gibbs == vapour.reduced_gibbs)
-        self._require("lever_rule", h == self.mean(lambda phase: [phase.h])[0])
+        self._require("lever_rule", h == self.mean("h"))
 
     def start(self, values: dict[str, float], known: set[str]) -> list[float]:
         medium, dome = self.medium, self.medium.dome

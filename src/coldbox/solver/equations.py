@@ -1,6 +1,7 @@
 """The equality constraints of a Pyomo model, compiled, with its variables as one vector."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,13 @@ class Equations:
 
     def columns(self, variables: Iterable[Any]) -> np.ndarray:
         return np.array([self.translator.column(variable) for variable in variables], dtype=int)
+
+    @cached_property
+    def spare(self) -> Var:
+        """A variable in no equation, for a study to use."""
+        self.model.del_component("coldbox_spare")
+        self.model.coldbox_spare = Var(initialize=0.0)
+        return self.model.coldbox_spare
 
     def read(self) -> np.ndarray:
         """The model's values; NaN where it has none."""

@@ -7,7 +7,7 @@ part g on its own, and the chain rule joins them.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import casadi
@@ -26,12 +26,14 @@ def _column(entries: Sequence[Any]) -> SX:
     return SX(casadi.vertcat(*entries)) if entries else SX(0, 1)
 
 
-def _blocks(name: str, shapes: list[tuple[int, int, int]]) -> tuple[SX, SX]:
-    """Symbols for a block-diagonal matrix of (count, rows, columns) blocks, and that matrix."""
+def _diagonal(nonzeros: MX, shapes: list[tuple[int, int, int]]) -> MX:
+    """The block-diagonal matrix of (count, rows, columns) dense blocks."""
     parts = [casadi.kron(Sparsity.diag(n), Sparsity.dense(rows, cols)) for n, rows, cols in shapes]
-    pattern = casadi.diagcat(*parts) if parts else Sparsity(0, 0)
-    symbols = SX.sym(name, pattern.nnz())
-    return symbols, SX(pattern, symbols)
+    return casadi.sparsity_cast(nonzeros, casadi.diagcat(*parts)) if parts else MX(0, 0)
+
+
+def _product(*factors: Any) -> Any:
+    return reduce(casadi.mtimes, factors)
 
 
 class System:
@@ -55,13 +57,13 @@ class System:
         self._x = _column(translator.symbols)
 
     def _collect_formulas(self, translator: Translator) -> None:
-        calls: dict[int, tuple[Any, dict[str, SX]]] = {}
+        calls: dict[int, tuple[Any, dict[Any, SX]]] = {}
         for symbol in casadi.symvar(self._terms):
             if (output := translator.outputs.get(symbol.element_hash())) is not None:
                 calls.setdefault(id(output.call), (output.call, {}))[1][output.output] = symbol
-        groups: dict[tuple[Any, tuple[str, ...]], list[Any]] = defaultdict(list)
+        groups: dict[tuple[Any, tuple[Any, ...]], list[Any]] = defaultdict(list)
         for call, symbols in calls.values():
-            groups[call.formula, tuple(sorted(symbols))].append((call, symbols))
+            groups[call.formula, tuple(name for name in call.outputs if name in symbols)].append((call, symbols))
         self._groups = [(formula, names, len(members)) for (formula, names), members in groups.items()]
         ordered = [(names, *member) for (_, names), members in groups.items() for member in members]
         self._u = _column([translator(a) for _, call, _ in ordered for a in call.arguments])
@@ -89,56 +91,53 @@ class System:
     @cached_property
     def value_function(self) -> Function:
         """x -> rows"""
-        rows = casadi.densify(casadi.mtimes(self._adding, self._terms))
+        rows = casadi.densify(_product(self._adding, self._terms))
         x = MX.sym("x", self.size)
         outer = Function("outer", [self._x, self._y], [rows])
         return Function("value", [x], [outer(x, *self._formulas(x, 0))])
 
     @cached_property
-    def _first_order(self) -> tuple[SX, SX, SX]:
-        """Symbols for the formulas' slopes, dy/du made of them, and du/dx."""
-        shapes = [(count, len(names), formula.arguments) for formula, names, count in self._groups]
-        return *_blocks("slopes", shapes), casadi.jacobian(self._u, self._x)
+    def _argument_slopes(self) -> Function:
+        return Function("slopes", [self._x], [casadi.jacobian(self._u, self._x)])
 
-    @cached_property
-    def _lift(self) -> SX:
-        """d(x, y)/dx"""
-        _, y_by_u, u_by_x = self._first_order
-        return casadi.vertcat(SX.eye(self.size), casadi.mtimes(y_by_u, u_by_x))
+    def _first_order(self, x: MX) -> tuple[MX, MX, MX, MX]:
+        """y, dy/du, du/dx and d(x, y)/dx."""
+        y, slopes = self._formulas(x, 1)
+        y_by_u = _diagonal(slopes, [(n, len(names), f.arguments) for f, names, n in self._groups])
+        u_by_x = self._argument_slopes(x)
+        return y, y_by_u, u_by_x, casadi.vertcat(MX(DM.eye(self.size)), _product(y_by_u, u_by_x))
 
     @cached_property
     def jacobian_function(self) -> Function:
         """x -> rows, Jacobian"""
         partial = casadi.jacobian(self._terms, casadi.vertcat(self._x, self._y))
-        jacobian = casadi.mtimes(casadi.mtimes(self._adding, partial), self._lift)
-        rows = casadi.densify(casadi.mtimes(self._adding, self._terms))
-        outer = Function("outer", [self._x, self._y, self._first_order[0]], [rows, jacobian])
+        rows = casadi.densify(_product(self._adding, self._terms))
+        outer = Function("outer", [self._x, self._y], [rows, _product(self._adding, partial)])
         x = MX.sym("x", self.size)
-        return Function("jacobian", [x], outer(x, *self._formulas(x, 1)))
+        y, _, _, lift = self._first_order(x)
+        values, slopes = outer(x, y)
+        return Function("jacobian", [x], [values, _product(slopes, lift)])
 
     @cached_property
     def hessian_function(self) -> Function:
         """x, multipliers -> the upper triangle of the Hessian of multipliers . rows"""
-        slopes, y_by_u, u_by_x = self._first_order
-        multipliers = SX.sym("multipliers", self._adding.size1())
-        lagrangian = casadi.dot(casadi.mtimes(self._adding.T, multipliers), self._terms)
-        outer, gradient = casadi.hessian(lagrangian, casadi.vertcat(self._x, self._y))
+        multipliers, weights = SX.sym("multipliers", self.count), SX.sym("weights", self._u.numel())
+        lagrangian = casadi.dot(_product(self._adding.T, multipliers), self._terms)
+        hessian, gradient = casadi.hessian(lagrangian, casadi.vertcat(self._x, self._y))
         by_y = casadi.densify(gradient[self.size :, 0])
-        shapes = [(count, formula.arguments, formula.arguments) for formula, _, count in self._groups]
-        curvatures, inner = _blocks("curvatures", shapes)
-        by_u = SX.sym("by_u", self._u.numel())
-        of_arguments = casadi.hessian(casadi.dot(by_u, self._u), self._x)[0]
-        of_arguments = casadi.substitute(of_arguments, by_u, casadi.mtimes(y_by_u.T, by_y))
-        hessian = of_arguments + casadi.mtimes([self._lift.T, outer, self._lift])
-        hessian += casadi.mtimes([u_by_x.T, inner, u_by_x])
+        outer = Function("outer", [self._x, self._y, multipliers], [hessian, by_y])
+        hessian = casadi.hessian(casadi.dot(weights, self._u), self._x)[0]
+        of_arguments = Function("of_arguments", [self._x, weights], [hessian])
 
-        inputs = [self._x, self._y, multipliers]
-        weigh = Function("weights", inputs, [by_y])
-        assemble = Function("outer", [*inputs, slopes, curvatures], [casadi.triu(hessian)])
-        x, given = MX.sym("x", self.size), MX.sym("multipliers", multipliers.numel())
-        y, dy = self._formulas(x, 1)
-        result = assemble(x, y, given, dy, *self._formulas(x, 2, weigh(x, y, given)))
-        return Function("hessian", [x, given], [result])
+        x, multipliers = MX.sym("x", self.size), MX.sym("multipliers", self.count)
+        y, y_by_u, u_by_x, lift = self._first_order(x)
+        hessian, by_y = outer(x, y, multipliers)
+        shapes = [(n, formula.arguments, formula.arguments) for formula, _, n in self._groups]
+        of_formulas = _diagonal(*self._formulas(x, 2, by_y), shapes)
+        hessian = _product(lift.T, _product(hessian, lift))
+        hessian += _product(u_by_x.T, _product(of_formulas, u_by_x))
+        hessian += of_arguments(x, casadi.densify(_product(y_by_u.T, by_y)))
+        return Function("hessian", [x, multipliers], [casadi.triu(hessian)])
 
     @cached_property
     def _value(self) -> Evaluator:

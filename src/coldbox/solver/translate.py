@@ -46,7 +46,7 @@ class Translator:
         self._columns: dict[int, int] = {}
         self._done: dict[int, tuple[Any, bool, Expr]] = {}
         self._operations: dict[type, Callable[..., Any]] = {}
-        self._written_in: dict[int, dict[str, SX]] = {}
+        self._written_in: dict[int, dict[Any, SX]] = {}
 
     def column(self, variable: Any) -> int:
         if id(variable) not in self._columns:
@@ -110,7 +110,7 @@ class Translator:
             return symbol
         written = self._written_in.setdefault(id(call), {})
         if node.output not in written:
-            names = tuple(name for name, item in vars(call).items() if type(item) is Output)
+            names = tuple(call.outputs)
             values = call.formula.function(names)(casadi.vertcat(*arguments))
             written.update(zip(names, casadi.vertsplit(values), strict=True))
         return written[node.output]

@@ -4,16 +4,16 @@ After Taran, Lavrenchenko and Plesnoy, "Research of energetic and design charact
 expander-throttle liquefier unit", equations (9) to (22), with local instead of mean coefficients.
 """
 
+from dataclasses import dataclass
 from math import pi
-from types import SimpleNamespace
 from typing import Any
 
-from pyomo.core import Constraint
+from pyomo.core import Block, Constraint
 
-from coldbox.algebra import Expr, Formula, absolute, clip, exp, log, maximum, shared, sqrt
-from coldbox.properties import State
+from coldbox.algebra import Expr, absolute, clip, exp, log, maximum, shared, sqrt
 from coldbox.quantities import (
     AREA,
+    COEFFICIENT,
     CONDUCTIVITY,
     FACTOR,
     LENGTH,
@@ -31,34 +31,38 @@ LARGEST_DROP = 2 / 3
 """Of a side's inlet pressure. Near it, friction in a gas runs away and no steady flow exists."""
 
 
-def _film(nusselt: tuple[float, float, float], friction: tuple[float, float]) -> Formula:
-    """For Nu = C Re^m Pr^n and a Darcy friction factor C Re^m: alpha in W/(m^2 K), and the
-    pressure gradient in Pa/m."""
+@dataclass(frozen=True)
+class Film:
+    """Nu = C Re^m Pr^n, and a Darcy friction factor C_f Re^m_f.
 
-    def film(*arguments: Expr) -> SimpleNamespace:
-        density, cp, viscosity, conductivity, G, d = arguments
-        ln_Re, ln_Pr = log(G * d / viscosity), log(cp * viscosity / conductivity)
-        Nu = nusselt[0] * exp(nusselt[1] * ln_Re + nusselt[2] * ln_Pr)
-        f = friction[0] * exp(friction[1] * ln_Re)
-        return SimpleNamespace(alpha=Nu * conductivity / d, gradient=f * G**2 / (2 * density * d))
+    The heat-transfer coefficient, Nu conductivity / d, and the pressure gradient,
+    f G^2 / (2 density d), are each a factor of the channel times a factor of the fluid.
+    """
 
-    return Formula(film, 6)
+    C: float
+    m: float
+    n: float
+    C_f: float
+    m_f: float
+
+    def alpha_of_channel(self, G: Expr, d: Expr) -> Expr:
+        return self.C * (G * d) ** self.m / d
+
+    def alpha_of_fluid(self, phase: Any) -> Expr:
+        Pr = phase.cp * phase.viscosity / phase.conductivity
+        return phase.conductivity * exp(self.n * log(Pr) - self.m * log(phase.viscosity))
+
+    def gradient_of_channel(self, G: Expr, d: Expr) -> Expr:
+        return self.C_f * (G * d) ** self.m_f * G**2 / (2 * d)
+
+    def gradient_of_fluid(self, phase: Any) -> Expr:
+        return exp(-self.m_f * log(phase.viscosity)) / phase.density
 
 
-TUBE = _film(nusselt=(0.023, 0.8, 0.35), friction=(0.3164, -0.25))
+TUBE = Film(C=0.023, m=0.8, n=0.35, C_f=0.3164, m_f=-0.25)
 """Turbulent flow in a smooth tube."""
-WINDING = _film(nusselt=(0.168, 0.7, 0.33), friction=(10.6, -0.3))
+WINDING = Film(C=0.168, m=0.7, n=0.33, C_f=10.6, m_f=-0.3)
 """Flow across a winding of wire-finned tube."""
-
-
-def _local(film: Formula, states: list[State], G: Expr, d: Expr) -> list[list[Expr]]:
-    """alpha and the gradient at each node; both are linear in quality between saturated phases."""
-
-    def of_phase(phase: Any) -> list[Expr]:
-        local = film(phase.density, phase.cp, phase.viscosity, phase.conductivity, G, d)
-        return [local.alpha, local.gradient]
-
-    return [list(column) for column in zip(*(state.mean(of_phase) for state in states), strict=True)]
 
 
 class CoiledTube(Sizing):
@@ -88,10 +92,18 @@ class CoiledTube(Sizing):
         for side in (hot, cold):
             side.warm.medium.require_transport()
 
-        alpha1, gradient1 = _local(TUBE, along.states["hot"], G1, d1)
-        alpha2, gradient2 = _local(WINDING, along.states["cold"], G2, de)
-        wall = shared(d2 / d1)
-        inverse_k = [shared(wall / a1 + 1 / (a2 * phi)) for a1, a2 in zip(alpha1, alpha2, strict=True)]
+        # 1/k = d2 / (alpha1 d1) + 1 / (alpha2 phi), with alpha linear in quality where wet.
+        self.films = films = Block(concrete=True)
+        films.tube, films.winding = Quantity(COEFFICIENT), Quantity(COEFFICIENT)
+        films.in_tube = Constraint(expr=films.tube == d2 / (TUBE.alpha_of_channel(G1, d1) * d1))
+        films.outside = Constraint(expr=films.winding == 1 / (WINDING.alpha_of_channel(G2, de) * phi))
+        inverse_k = [
+            shared(
+                films.tube / forward.mean(TUBE.alpha_of_fluid)
+                + films.winding / back.mean(WINDING.alpha_of_fluid)
+            )
+            for forward, back in zip(*along.states.values(), strict=True)
+        ]
         area_per_duty = along.integral("resistance", inverse_k)
 
         self.area = Quantity(AREA)
@@ -116,12 +128,14 @@ class CoiledTube(Sizing):
         )
 
         if self.pressure_drop:
-            for name, gradients, path, inlet in (
-                ("hot", gradient1, length_per_resistance, hot.warm),
-                ("cold", gradient2, height_per_resistance, cold.cold),
+            for name, film, channel, path, inlet in (
+                ("hot", TUBE, (G1, d1), length_per_resistance, hot.warm),
+                ("cold", WINDING, (G2, de), height_per_resistance, cold.cold),
             ):
-                products = [r * gradient for r, gradient in zip(inverse_k, gradients, strict=True)]
-                friction = path * along.integral(f"{name}_friction", products)
+                nodes = zip(inverse_k, along.states[name], strict=True)
+                local = [r * state.mean(film.gradient_of_fluid) for r, state in nodes]
+                total = along.integral(f"{name}_friction", local)
+                friction = film.gradient_of_channel(*channel) * path * total
                 self._lose_pressure(exchanger, name, shared(friction), LARGEST_DROP * inlet.p)
         if self.heat_leak:
             T_ambient, T_mean = exchanger.T_ambient, (cold.warm.T + cold.cold.T) / 2

@@ -31,7 +31,7 @@ from coldbox.algebra import (
     sqrt,
 )
 from coldbox.properties import Region, State
-from coldbox.quantities import NUMBER, TEMPERATURE_DIFFERENCE, Kind
+from coldbox.quantities import COEFFICIENT, NUMBER, TEMPERATURE_DIFFERENCE
 from coldbox.unit_models.stream import Stream
 from coldbox.variables import Quantity
 
@@ -39,7 +39,6 @@ STEPS = 4
 STENCIL = 6
 ROUNDING = 0.03
 """J/kg, where a phase boundary meets an end."""
-INTEGRAL = Kind("integral", "", typical=1e-9)
 
 
 @dataclass(frozen=True)
@@ -178,7 +177,7 @@ class Sections(ScalarBlock):
 
     def integral(self, name: str, values: Sequence[Expr]) -> Quantity:
         """The integral of value dz / difference, from the values at the nodes."""
-        self.add_component(name, total := Quantity(INTEGRAL, guess=1.0))
+        self.add_component(name, total := Quantity(COEFFICIENT, guess=1.0))
         terms = [weight * value for weight, value in zip(self.weights, values, strict=True)]
         self.add_component(f"{name}_sum", Constraint(expr=total == sum(terms)))
         return total

@@ -1,0 +1,107 @@
+"""The `coldbox` command. The numerical libraries are imported only by the commands that use them."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from coldbox import __version__
+from coldbox.errors import InputError, shown
+
+EXIT_STATUS = {"solved": 0, "optimal": 0, "infeasible": 3, "failed": 4}
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="coldbox",
+        description="Design and optimise gas liquefiers and refrigeration machines.",
+        epilog="Exit status: 0 solved or optimal, 2 bad input, 3 infeasible, 4 the solver failed.",
+    )
+    parser.add_argument("--version", action="version", version=f"coldbox {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    run = commands.add_parser("run", help="solve or optimise a case")
+    run.add_argument("case", metavar="CASE", help="a .toml or .json file, or a ready flowsheet's name")
+    run.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help='change a parameter, as in --set "p_high=30 bar"; may be repeated',
+    )
+    run.add_argument("--json", action="store_true", help="print the result as JSON, in SI units")
+    run.add_argument(
+        "--solver",
+        choices=("ipopt", "idaes"),
+        default="ipopt",
+        help="the built-in IPOPT (default), or the executable that IDAES finds",
+    )
+    run.set_defaults(command=_run)
+
+    commands.add_parser("list", help="list the ready flowsheets").set_defaults(command=_list)
+
+    new = commands.add_parser("new", help="print a case file with every parameter and its default")
+    new.add_argument("flowsheet", metavar="FLOWSHEET")
+    new.set_defaults(command=_new)
+    return parser
+
+
+def _settings(assignments: Sequence[str]) -> dict[str, str]:
+    settings = {}
+    for assignment in assignments:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set {shown(assignment)}: expected NAME=VALUE")
+        settings[name.strip()] = value.strip().strip("\"'")
+    return settings
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    settings = _settings(arguments.set)
+    from coldbox.studies.case import run
+
+    result = run(arguments.case, set=settings, solver=arguments.solver)
+    for warning in result.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if arguments.json:
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+    else:
+        from rich.console import Console
+
+        from coldbox.reports.terminal import show
+
+        show(result, Console(width=None if sys.stdout.isatty() else 120))
+    return EXIT_STATUS[result.status]
+
+
+def _list(_: argparse.Namespace) -> int:
+    from coldbox.reports.catalogue import listing
+
+    print(listing())
+    return 0
+
+
+def _new(arguments: argparse.Namespace) -> int:
+    from coldbox.flowsheets import ready_plant
+    from coldbox.reports.catalogue import template
+
+    print(template(ready_plant(arguments.flowsheet)))
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    try:
+        status: int = arguments.command(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status

@@ -1,0 +1,1 @@
+"""Results and plants, set out for people to read."""
