@@ -1,4 +1,8 @@
-"""Mathematics written once and used on floats, NumPy arrays, Pyomo and CasADi expressions."""
+"""Mathematics written once and used on floats, NumPy arrays, Pyomo and CasADi expressions.
+
+Pyomo's `value` walks an expression as a tree, so a subexpression costs as often as it appears.
+Avoid recurrences that use their own results twice.
+"""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -10,7 +14,7 @@ import casadi
 import numpy as np
 import pyomo.core as pyo
 from pyomo.core.base.expression import ExpressionData
-from pyomo.core.expr.numeric_expr import NumericExpression
+from pyomo.core.expr.numeric_expr import MinExpression, NumericExpression
 
 Expr: TypeAlias = Any
 """A float, an array, or a Pyomo or CasADi expression."""
@@ -42,7 +46,7 @@ absolute = _elementary(np.abs, casadi.fabs, abs)
 def positive(x: Expr, rounding: float = 0.0) -> Expr:
     """max(x, 0). With `rounding` it is smooth, and rounding / 2 too high at the corner."""
     x = shared(x)
-    return shared((x + (sqrt(x * x + rounding**2) if rounding else absolute(x))) / 2)
+    return shared((x + (sqrt(x**2 + rounding**2) if rounding else absolute(x))) / 2)
 
 
 def maximum(x: Expr, floor: Expr, rounding: float = 0.0) -> Expr:
@@ -67,14 +71,6 @@ def horner(coefficients: Sequence[Expr], x: Expr) -> Expr:
     return total
 
 
-def chebyshev(coefficients: Sequence[float], x: Expr) -> Expr:
-    """A Chebyshev series by Clenshaw's recurrence, which stays accurate at high degree."""
-    twice, last, before = shared(2 * x), 0.0, 0.0
-    for coefficient in reversed(coefficients[1:]):
-        last, before = shared(twice * last - before + coefficient), last
-    return x * last - before + coefficients[0]
-
-
 class Least(ExpressionData):
     """The least of several expressions. An optimiser bounds each term, which is smooth."""
 
@@ -82,14 +78,19 @@ class Least(ExpressionData):
 
     def __init__(self, terms: Sequence[Expr] = ()) -> None:
         self.terms = [t for term in terms for t in (term.terms if type(term) is Least else [term])]
-        level = list(terms)
-        while len(level) > 1:
-            pairs = [minimum(a, b) for a, b in zip(level[::2], level[1::2], strict=False)]
-            level = pairs + level[2 * len(pairs) :]
-        super().__init__(level[0] if level else None)
+        super().__init__(MinExpression(tuple(self.terms)))
 
     def create_node_with_local_data(self, values: Any, classtype: Any = None) -> Expr:
         return ExpressionData(values[0])
+
+    def for_solvers(self) -> Expr:
+        """The same through abs(), for an equation: AMPL files cannot hold Pyomo's min()."""
+        level = self.terms
+        while len(level) > 1:
+            pairs = zip(level[::2], level[1::2], strict=False)
+            least = [shared((a + b - abs(a - b)) / 2) for a, b in pairs]
+            level = least + level[2 * len(least) :]
+        return level[0]
 
 
 OutputName: TypeAlias = str | Callable[[Any], Expr]

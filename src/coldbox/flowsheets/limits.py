@@ -11,6 +11,7 @@ from coldbox.flowsheets.specification import owner
 from coldbox.quantities import NUMBER, Kind
 from coldbox.solver.equations import Equations
 from coldbox.unit_models import Limit
+from coldbox.variables import Derived
 
 RELATIVE_TOLERANCE = 1e-7
 
@@ -42,16 +43,15 @@ def bound_on(name: str, kind: Kind, expr: Expr, bound: Expr, sign: int) -> Condi
         side = "at least" if sign > 0 else "at most"
         return f"{name} is {kind.show(value)}, but must be {side} {kind.show(bound)}"
 
-    terms = least_terms(expr) if sign > 0 else [expr]
-    return Condition(name, None, kind, terms, bound, sign, explain)
+    return Condition(name, None, kind, bounding_terms(expr, sign), bound, sign, explain)
 
 
-def least_terms(expr: Expr) -> list[Expr]:
-    """The terms that an expression is the least of; usually itself alone."""
-    if isinstance(expr, Least):
-        return [inner for term in expr.terms for inner in least_terms(term)]
-    inner = expr.expr if getattr(expr, "kind", None) and expr.is_named_expression_type() else None
-    return least_terms(inner) if isinstance(inner, Least) else [expr]
+def bounding_terms(expr: Expr, sign: int) -> list[Expr]:
+    """What to bound or optimise for `expr`: its terms, if it is their least and is to be raised."""
+    inner = expr.expr if isinstance(expr, Derived) else expr
+    if not isinstance(inner, Least):
+        return [expr]
+    return inner.terms if sign > 0 else [inner.for_solvers()]
 
 
 def model_conditions(equations: Equations) -> list[Condition]:

@@ -3,26 +3,37 @@
 from types import SimpleNamespace
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
-from coldbox.algebra import Expr, Formula, chebyshev, clip, log, positive, shared, sqrt
+from coldbox.algebra import Expr, Formula, clip, horner, log, positive, shared, sqrt
 from coldbox.properties.equation import Phase
 from coldbox.properties.source import FluidData
 
-DEGREES = range(12, 41, 4)
+DEGREES = range(11, 80, 4)
 TARGET_ERROR = 2e-7
 """Of the saturation temperature that a fitted enthalpy implies, relative."""
 STRIP = 0.02
 """The width above the critical pressure, as a share of that at the top of the table."""
 
 
-def _fit(x: np.ndarray, side: Phase) -> list[float]:
-    weight = 1 / (side.cp * side.T)
-    for degree in DEGREES:
-        series = np.polynomial.chebyshev.chebfit(x, side.h, degree, w=weight)
-        error = np.abs(np.polynomial.chebyshev.chebval(x, series) - side.h) * weight
-        if error.max() < TARGET_ERROR:
-            break
-    return series.tolist()
+class _Series:
+    """A Chebyshev fit of one side's enthalpy, written as a polynomial in T_8(x) whose coefficients
+    are polynomials in x. One polynomial of such a degree would drown in rounding errors."""
+
+    def __init__(self, x: np.ndarray, side: Phase) -> None:
+        weight = 1 / (side.cp * side.T)
+        for degree in DEGREES:
+            series = chebyshev.chebfit(x, side.h, degree, w=weight)
+            if (np.abs(chebyshev.chebval(x, series) - side.h) * weight).max() < TARGET_ERROR:
+                break
+        self._rows = []
+        while series.any():
+            series, remainder = chebyshev.chebdiv(series, [0] * 8 + [1])
+            self._rows.append(chebyshev.cheb2poly(remainder).tolist())
+
+    def __call__(self, x: Expr) -> Expr:
+        T_8 = shared(2 * (2 * (2 * x**2 - 1) ** 2 - 1) ** 2 - 1)
+        return shared(horner([horner(row, x) for row in self._rows], T_8))
 
 
 class Dome:
@@ -47,7 +58,7 @@ class Dome:
         dew = Phase(data.equation, self.T_dew, self._ln_vapour)
         depth = np.log(data.p_critical / self.p)
         self._deepest, self._shallowest = float(depth[0]), float(depth[-1])
-        self._bubble, self._dew = (_fit(self._coordinate(depth), side) for side in (bubble, dew))
+        self._bubble, self._dew = (_Series(self._coordinate(depth), side) for side in (bubble, dew))
         self._dew_slope = float((dew.h[9] - dew.h[0]) / (depth[0] - depth[9]))
         self.formula = Formula(self.enthalpies, 1)
 
@@ -59,7 +70,7 @@ class Dome:
     def enthalpies(self, p: Expr) -> SimpleNamespace:
         depth = log(self._p_critical / p)
         x = self._coordinate(clip(depth, self._shallowest, self._deepest))
-        bubble, dew = shared(chebyshev(self._bubble, x)), shared(chebyshev(self._dew, x))
+        bubble, dew = self._bubble(x), self._dew(x)
         narrowing = shared((dew - bubble) * (1 - clip(depth / self._shallowest, STRIP, 1)) / 2)
         below = positive(depth - self._deepest)
         return SimpleNamespace(

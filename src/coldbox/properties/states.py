@@ -56,7 +56,7 @@ class FluidState:
         if len(values) == 1:
             return values[0]
         liquid, vapour = values
-        return shared(liquid + self.quality * (vapour - liquid))
+        return shared((1 - self.quality) * liquid + self.quality * vapour)
 
     def mean(self, of_phase: OutputName) -> Expr:
         return self._lever([phase[of_phase] for phase in self._phases.values()])

@@ -45,7 +45,7 @@ class Fit:
         regular = horner([horner(row, v) for row in self.regular], u)
         critical = horner([horner(row, v) for row in self.critical], nearness)
         critical += cusp * horner(self.cusp, v)
-        return exp(clip(regular + nearness * critical, -25.0, 10.0))
+        return exp(regular + nearness * critical)
 
 
 class Transport:

@@ -24,6 +24,8 @@ OPTIONS: dict[str, Any] = {
     "bound_frac": 1e-4,
     "max_iter": 150,
     "mu_init": 1e-3,
+    "mu_strategy": "adaptive",
+    "mu_oracle": "probing",
     "bound_mult_init_method": "mu-based",
 }
 

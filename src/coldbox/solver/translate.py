@@ -2,14 +2,13 @@
 
 import operator
 from collections.abc import Callable
-from functools import reduce
 from typing import Any
 
 import casadi
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr import relational_expr as relations
 
-from coldbox.algebra import Call, Expr, Least, Output
+from coldbox.algebra import Call, Expr, Output
 from coldbox.errors import InputError
 
 SX = casadi.SX
@@ -20,8 +19,8 @@ OPERATIONS: list[tuple[type, Callable[..., Any]]] = [
     (nodes.DivisionExpression, operator.truediv),
     (nodes.NegationExpression, operator.neg),
     (nodes.PowExpression, operator.pow),
-    (nodes.MaxExpression, lambda *terms: reduce(casadi.fmax, terms)),
-    (nodes.MinExpression, lambda *terms: reduce(casadi.fmin, terms)),
+    (nodes.MaxExpression, lambda *terms: casadi.mmax(casadi.vertcat(*terms))),
+    (nodes.MinExpression, lambda *terms: casadi.mmin(casadi.vertcat(*terms))),
     (nodes.Expr_ifExpression, casadi.if_else),
     (relations.InequalityExpression, operator.le),
     (relations.EqualityExpression, operator.eq),
@@ -77,9 +76,6 @@ class Translator:
                 return float(node()), False
             column = self.column(node)
             return self.symbols[column], False
-        if type(node) is Least:
-            terms, inner = self._arguments(node.terms)
-            return casadi.mmin(casadi.vertcat(*terms)), inner
         if node.is_named_expression_type():
             if node.parent_component() is not None:
                 self.named.append((node, node.expr))

@@ -8,7 +8,7 @@ import numpy as np
 
 from coldbox.errors import InputError, listing
 from coldbox.flowsheets import Flowsheet
-from coldbox.flowsheets.limits import Limits, least_terms
+from coldbox.flowsheets.limits import Limits, bounding_terms
 from coldbox.flowsheets.result import Result, limit_key
 from coldbox.solver import Solver, find_solver
 from coldbox.solver.newton import Domain
@@ -78,7 +78,7 @@ class Search:
         # The spare variable is the shortfall of the limits, or the least of an objective's terms.
         spare = equations.spare
         self.spare = equations.translator.column(spare)
-        terms = least_terms(goal.objective) if goal.sign < 0 else [goal.objective]
+        terms = bounding_terms(goal.objective, -goal.sign)
         self.objectives = equations.compile([spare, *terms])
         self.failure = "no start values were found"
 

@@ -49,8 +49,8 @@ class Film:
         return self.C * (G * d) ** self.m / d
 
     def alpha_of_fluid(self, phase: Any) -> Expr:
-        Pr = phase.cp * phase.viscosity / phase.conductivity
-        return phase.conductivity * exp(self.n * log(Pr) - self.m * log(phase.viscosity))
+        m, n = self.m, self.n
+        return exp((1 - n) * log(phase.conductivity) + n * log(phase.cp) + (n - m) * log(phase.viscosity))
 
     def gradient_of_channel(self, G: Expr, d: Expr) -> Expr:
         return self.C_f * (G * d) ** self.m_f * G**2 / (2 * d)

@@ -74,16 +74,22 @@ def _interpolation(sections: int, section: int) -> tuple[int, np.ndarray]:
     return first, np.vander(steps, size) @ np.linalg.inv(np.vander(nodes))
 
 
+def _curvature(sections: int, section: int) -> list[tuple[int, float]]:
+    """Nodes and factors that turn the mean of a chord into that of a parabola, over a section."""
+    centre = section + 1 if 2 * section < sections else section
+    factors = {centre - 1: -1 / 12, centre: 1 / 6, centre + 1: -1 / 12}
+    return list(factors.items()) if sections > 1 else []
+
+
 def _log_mean_weights(differences: Sequence[Expr]) -> SimpleNamespace:
-    """The mean of 1 / difference over a section, shared between its two nodes."""
-    warm = cold = 0.0
+    """The mean of 1 / difference over a section, and the part of it that falls to its cold node."""
+    whole = cold = 0.0
     for step, (a, b) in enumerate(pairwise(differences)):
         # ln(a/b) / (a - b), in a form that holds at a = b.
         t = sqrt(((a - b) / (a + b)) ** 2 * (1 - 1e-8) + 1e-8)
         inverse = shared(2 * atanh(t) / (t * (a + b) * STEPS))
-        centre = (step + 0.5) / STEPS
-        warm, cold = warm + (1 - centre) * inverse, cold + centre * inverse
-    return SimpleNamespace(warm=warm, cold=cold)
+        whole, cold = whole + inverse, cold + (step + 0.5) / STEPS * inverse
+    return SimpleNamespace(whole=whole, cold=cold)
 
 
 def _falling(floor: Expr, *differences: Expr) -> SimpleNamespace:
@@ -123,8 +129,7 @@ class Sections(ScalarBlock):
         differences = [node.difference for node in self.node.values()]
         self.steps = [differences[0]]
         """The temperature difference at every step."""
-        self.weights: list[Expr] = [0.0] * len(differences)
-        """Each node's share of the integral of dz / difference."""
+        shares: list[list[Expr]] = [[] for _ in differences]
         for zone, (start, end) in enumerate(zones):
             width = shared((end - start) / count)
             for section in range(count):
@@ -135,8 +140,13 @@ class Sections(ScalarBlock):
                     self.steps.append(shared(sum(w * d for w, d in zip(row, stencil, strict=True))))
                 self.steps.append(differences[k + 1])
                 mean = (MIRRORED if mirrored else FALLING)(floor, *self.steps[-STEPS - 1 :])
-                self.weights[k] = shared(self.weights[k] + width * mean.warm)
-                self.weights[k + 1] = width * mean.cold
+                whole = shared(width * mean.whole)
+                shares[k].append(whole - (cold_part := shared(width * mean.cold)))
+                shares[k + 1].append(cold_part)
+                for node, factor in _curvature(count, section):
+                    shares[zone * count + node].append(factor * whole)
+        self.weights = [shared(sum(parts)) for parts in shares]
+        """Each node's share of the integral of dz / difference."""
 
     def _edges(self) -> list[Quantity]:
         """The positions of all phase boundaries, in order."""
