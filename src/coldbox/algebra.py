@@ -7,6 +7,7 @@ Avoid recurrences that use their own results twice.
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import deepcopy
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -14,7 +15,7 @@ import casadi
 import numpy as np
 import pyomo.core as pyo
 from pyomo.core.base.expression import ExpressionData
-from pyomo.core.expr.numeric_expr import MinExpression, NumericExpression
+from pyomo.core.expr.numeric_expr import NumericExpression
 
 Expr: TypeAlias = Any
 """A float, an array, or a Pyomo or CasADi expression."""
@@ -43,24 +44,29 @@ atanh = _elementary(np.arctanh, casadi.atanh, pyo.atanh)
 absolute = _elementary(np.abs, casadi.fabs, abs)
 
 
+def _size(x: Expr, rounding: float) -> Expr:
+    return sqrt(x**2 + rounding**2) if rounding else absolute(x)
+
+
 def positive(x: Expr, rounding: float = 0.0) -> Expr:
     """max(x, 0). With `rounding` it is smooth, and rounding / 2 too high at the corner."""
     x = shared(x)
-    return shared((x + (sqrt(x**2 + rounding**2) if rounding else absolute(x))) / 2)
+    return shared((x + _size(x, rounding)) / 2)
 
 
-def maximum(x: Expr, floor: Expr, rounding: float = 0.0) -> Expr:
-    x = shared(x)
-    return shared(x + positive(floor - x, rounding))
+def maximum(a: Expr, b: Expr, rounding: float = 0.0) -> Expr:
+    a, b = shared(a), shared(b)
+    return shared((a + b + _size(a - b, rounding)) / 2)
 
 
-def minimum(x: Expr, ceiling: Expr, rounding: float = 0.0) -> Expr:
-    x = shared(x)
-    return shared(x - positive(x - ceiling, rounding))
+def minimum(a: Expr, b: Expr, rounding: float = 0.0) -> Expr:
+    a, b = shared(a), shared(b)
+    return shared((a + b - _size(a - b, rounding)) / 2)
 
 
 def clip(x: Expr, floor: Expr, ceiling: Expr) -> Expr:
-    return minimum(maximum(x, floor), ceiling)
+    x = shared(x)
+    return shared((floor + ceiling + absolute(x - floor) - absolute(x - ceiling)) / 2)
 
 
 def horner(coefficients: Sequence[Expr], x: Expr) -> Expr:
@@ -71,26 +77,49 @@ def horner(coefficients: Sequence[Expr], x: Expr) -> Expr:
     return total
 
 
-class Least(ExpressionData):
-    """The least of several expressions. An optimiser bounds each term, which is smooth."""
+class _Lazy(ExpressionData):
+    """A Pyomo expression that is written out when something first looks inside it."""
 
-    __slots__ = ("terms",)
+    __slots__ = ()
+    STORAGE = ("_arg", "_args_")  # where Pyomo's versions keep the inner expression
 
-    def __init__(self, terms: Sequence[Expr] = ()) -> None:
-        self.terms = [t for term in terms for t in (term.terms if type(term) is Least else [term])]
-        super().__init__(MinExpression(tuple(self.terms)))
+    def __init__(self) -> None:
+        super().__init__()
+        for slot in self.STORAGE:
+            with suppress(AttributeError):
+                delattr(self, slot)
+
+    def write_out(self) -> Expr:
+        raise NotImplementedError
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self.STORAGE:
+            super().__init__(self.write_out())
+        return object.__getattribute__(self, name)
 
     def create_node_with_local_data(self, values: Any, classtype: Any = None) -> Expr:
         return ExpressionData(values[0])
 
-    def for_solvers(self) -> Expr:
-        """The same through abs(), for an equation: AMPL files cannot hold Pyomo's min()."""
+
+class Least(_Lazy):
+    """The least of several expressions. An optimiser bounds each term, which is smooth."""
+
+    __slots__ = ("terms",)
+
+    def __init__(self, terms: Sequence[Expr]) -> None:
+        super().__init__()
+        self.terms = [t for term in terms for t in (term.terms if type(term) is Least else [term])]
+
+    def write_out(self) -> Expr:
         level = self.terms
         while len(level) > 1:
             pairs = zip(level[::2], level[1::2], strict=False)
-            least = [shared((a + b - abs(a - b)) / 2) for a, b in pairs]
+            least = [minimum(a, b) for a, b in pairs]
             level = least + level[2 * len(least) :]
         return level[0]
+
+    def __deepcopy__(self, memo: dict) -> "Least":
+        return Least(deepcopy(self.terms, memo))
 
 
 OutputName: TypeAlias = str | Callable[[Any], Expr]
@@ -116,9 +145,6 @@ class Formula:
 
     def __call__(self, *arguments: Expr) -> "Call":
         return Call(self, tuple(map(shared, arguments)))
-
-    def __deepcopy__(self, memo: dict) -> "Formula":
-        return self
 
     @cached_property
     def _symbolic(self) -> tuple[casadi.SX, Any]:
@@ -148,6 +174,9 @@ class Call:
         self.arguments = arguments
         self.outputs: dict[OutputName, Output] = {}
 
+    def __deepcopy__(self, memo: dict) -> "Call":
+        return Call(self.formula, deepcopy(self.arguments, memo))
+
     @cached_property
     def written_out(self) -> Any:
         return self.formula.evaluate(*self.arguments)
@@ -163,26 +192,20 @@ class Call:
         return self.outputs[name]
 
 
-class Output(ExpressionData):
+class Output(_Lazy):
     """One output of a `Call`."""
 
     __slots__ = ("call", "output")
-    STORAGE = ("_arg", "_args_")  # where Pyomo's versions keep the inner expression
 
     def __init__(self, call: Call, output: OutputName) -> None:
         super().__init__()
         self.call, self.output = call, output
-        for slot in self.STORAGE:
-            with suppress(AttributeError):
-                delattr(self, slot)
 
-    def __getattr__(self, name: str) -> Any:
-        if name in self.STORAGE:
-            super().__init__(_pick(self.call.written_out, self.output))
-        return object.__getattribute__(self, name)
+    def write_out(self) -> Expr:
+        return _pick(self.call.written_out, self.output)
 
-    def create_node_with_local_data(self, values: Any, classtype: Any = None) -> Expr:
-        return ExpressionData(values[0])
+    def __deepcopy__(self, memo: dict) -> "Output":
+        return deepcopy(self.call, memo)[self.output]
 
 
 class Evaluator(threading.local):

@@ -49,9 +49,7 @@ def bound_on(name: str, kind: Kind, expr: Expr, bound: Expr, sign: int) -> Condi
 def bounding_terms(expr: Expr, sign: int) -> list[Expr]:
     """What to bound or optimise for `expr`: its terms, if it is their least and is to be raised."""
     inner = expr.expr if isinstance(expr, Derived) else expr
-    if not isinstance(inner, Least):
-        return [expr]
-    return inner.terms if sign > 0 else [inner.for_solvers()]
+    return inner.terms if isinstance(inner, Least) and sign > 0 else [expr]
 
 
 def model_conditions(equations: Equations) -> list[Condition]:

@@ -86,7 +86,8 @@ class Simulator:
     def finish(self, x: np.ndarray, solver: Solver) -> str | None:
         """Let IPOPT solve from the start values in x. Returns why it failed, if it did."""
         columns = np.flatnonzero(self.equations.free())
-        solution = solver(Problem(self.equations, x, columns, self.domain(x)))
+        rows = np.arange(self.equations.system.count)
+        solution = solver(Problem(self.equations, x, rows, columns, self.domain(x)))
         if solution.converged and self.is_solution(solution.x) and self.settle(solution.x):
             x[:] = solution.x
             return None

@@ -71,11 +71,12 @@ class Dome:
         depth = log(self._p_critical / p)
         x = self._coordinate(clip(depth, self._shallowest, self._deepest))
         bubble, dew = self._bubble(x), self._dew(x)
-        narrowing = shared((dew - bubble) * (1 - clip(depth / self._shallowest, STRIP, 1)) / 2)
+        # Inside the dome the width is 1 and each line is its own fit; above, they close in.
+        width = clip(depth / self._shallowest, STRIP, 1)
         below = positive(depth - self._deepest)
         return SimpleNamespace(
-            bubble=bubble + narrowing,
-            dew=dew - narrowing - self._dew_slope * below / (1 + below / 4),
+            bubble=((1 + width) * bubble + (1 - width) * dew) / 2,
+            dew=((1 + width) * dew + (1 - width) * bubble) / 2 - self._dew_slope * below / (1 + below / 4),
         )
 
     def temperatures(self, p: float) -> tuple[float, float]:

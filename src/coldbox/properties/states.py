@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo.core import Block, Constraint, Var
 
-from coldbox.algebra import Expr, OutputName, clip, exp, log, maximum, minimum, shared
+from coldbox.algebra import Expr, OutputName, exp, log, maximum, positive, shared
 from coldbox.properties.flash import LN_DELTA_RANGE
 from coldbox.quantities import NUMBER, TEMPERATURE
 from coldbox.variables import Quantity
@@ -80,20 +80,19 @@ class FlashState(FluidState):
     def __init__(self, medium: "Fluid", block: Block, p: Expr, h: Expr, region: str) -> None:
         super().__init__(medium, block, p, h)
         self._one_phase = region in ("gas", "liquid")
+        self.quality = 0.0 if region == "liquid" else 1.0
         if self._one_phase:
             enthalpies = {"liquid" if region == "liquid" else "vapour": h}
         else:
             dome, rounding = medium.boundaries(p, {}), ROUNDING * medium.h_scale
-            enthalpies = {"vapour": maximum(h, dome["dew"], rounding)}
+            below_dew = positive(dome["dew"] - h, rounding)
+            enthalpies = {"vapour": h + below_dew}
             if region == "any":
-                enthalpies = {"liquid": minimum(h, dome["bubble"], rounding)} | enthalpies
+                above_bubble = positive(h - dome["bubble"], rounding)
+                enthalpies = {"liquid": h - above_bubble} | enthalpies
+                self.quality = shared(above_bubble / (above_bubble + below_dew))
         for side, enthalpy in enthalpies.items():
             self._require(f"{side}_enthalpy", self._add_phase(side, p).h == enthalpy)
-        if region == "any":
-            liquid, vapour = enthalpies.values()
-            self.quality = shared((h - liquid) / (vapour - liquid))
-        else:
-            self.quality = 0.0 if region == "liquid" else 1.0
 
     def start(self, values: dict[str, float], known: set[str]) -> list[float]:
         medium, p = self.medium, values["p"]
@@ -120,7 +119,7 @@ class SaturatedState(FluidState):
         super().__init__(medium, block, p, h)
         self.quality = quality
         # Clipped, so that a pressure without a dome gets a range error and not a solver failure.
-        p = clip(p, medium.dome.p_min / 2, medium.dome.p_top)
+        p = shared(p + positive(medium.dome.p_min / 2 - p) - positive(p - medium.dome.p_top))
         liquid = self._add_phase("liquid", p, saturated=True)
         if medium.data.glide:
             self._add_phase("vapour", p, saturated=True)

@@ -18,7 +18,8 @@ PROPERTIES = ("viscosity", "conductivity")
 P_MAX = 50e6
 P_MAX_REDUCED = 100
 T_MAX = 1000.0
-DEGREES = (6, 8, 10, 12, 14, 16)
+SHAPES = ((6, False), (6, True), (8, False), *((degree, True) for degree in range(8, 17, 2)))
+"""The degree of a fit, and whether it has terms for the critical enhancement."""
 TARGET_ERROR = 0.006
 PROMISED_ERROR = 0.02
 CRITICAL_POWERS = 4
@@ -43,6 +44,8 @@ class Fit:
 
     def __call__(self, u: Expr, v: Expr, nearness: Expr, cusp: Expr) -> Expr:
         regular = horner([horner(row, v) for row in self.regular], u)
+        if not self.critical:
+            return exp(regular)
         critical = horner([horner(row, v) for row in self.critical], nearness)
         critical += cusp * horner(self.cusp, v)
         return exp(regular + nearness * critical)
@@ -129,16 +132,16 @@ def _staggered(count: int, row: int) -> np.ndarray:
 
 
 def _best_fit(coordinates: np.ndarray, values: np.ndarray, near: np.ndarray) -> Fit:
-    """The fit of lowest degree that meets the target, or else the closest."""
+    """The simplest fit that meets the target, or else the closest."""
     fits = []
-    for degree in DEGREES:
-        fits.append(_fit(coordinates, values, near, degree))
+    for degree, enhanced in SHAPES:
+        fits.append(_fit(coordinates, values, near, degree, enhanced))
         if fits[-1].error < TARGET_ERROR:
             break
     return min(fits, key=lambda fit: fit.error)
 
 
-def _fit(coordinates: np.ndarray, values: np.ndarray, near: np.ndarray, degree: int) -> Fit:
+def _fit(coordinates: np.ndarray, values: np.ndarray, near: np.ndarray, degree: int, enhanced: bool) -> Fit:
     u, v, nearness, cusp = coordinates
     powers = np.arange(degree + 1)
     used = np.add.outer(powers, powers) <= degree
@@ -148,6 +151,7 @@ def _fit(coordinates: np.ndarray, values: np.ndarray, near: np.ndarray, degree: 
     regular_terms = chebyshev.chebvander2d(u, v, [degree, degree])[:, used.ravel()]
     cusp_terms = np.polynomial.polynomial.polyvander(v, CRITICAL_DENSITY_POWERS) * cusp[:, None]
     basis = np.hstack([regular_terms, nearness[:, None] * np.hstack([critical_terms, cusp_terms])])
+    basis = basis if enhanced else regular_terms
     ridge = 1e-8 * np.eye(basis.shape[1])  # keeps the fit tame where it has no samples
 
     importance = np.where(near, 0.3, 1.0)
@@ -166,7 +170,7 @@ def _fit(coordinates: np.ndarray, values: np.ndarray, near: np.ndarray, degree: 
     regular[used] = coefficients[: used.sum()]
     to_powers = np.array([np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, degree - k)) for k in powers])
     regular = to_powers.T @ regular @ to_powers
-    *critical, along_cusp = coefficients[used.sum() :].reshape(CRITICAL_POWERS + 1, -1).tolist()
+    *critical, along_cusp = coefficients[used.sum() :].reshape(-1, CRITICAL_DENSITY_POWERS + 1).tolist() or [[]]
     return Fit(
         regular=[row[: degree + 1 - i].tolist() for i, row in enumerate(regular)],
         critical=critical,

@@ -70,9 +70,17 @@ def _pose(problem: Problem, restore: ExitStack) -> Block:
     model, variables = equations.model, equations.variables
     restore.callback(equations.write, equations.read())
     equations.write(problem.x)
-    for component in [*equations.inequalities, *model.component_data_objects(Objective, active=True)]:
+    unused = np.setdiff1d(np.arange(len(equations.constraints)), problem.rows)
+    for component in [
+        *(equations.constraints[row] for row in unused),
+        *equations.inequalities,
+        *model.component_data_objects(Objective, active=True),
+    ]:
         restore.callback(component.activate)
         component.deactivate()
+    for column in np.setdiff1d(np.flatnonzero(equations.free()), problem.columns):
+        restore.callback(variables[column].unfix)
+        variables[column].fix(skip_validation=True)
     for column in problem.columns:
         variable = variables[column]
         restore.callback(setattr, variable, "bounds", variable.bounds)

@@ -28,6 +28,8 @@ class Problem:
 
     equations: Equations
     x: np.ndarray
+    rows: np.ndarray
+    """The equations that must hold."""
     columns: np.ndarray
     """Those that may move, in rising order."""
     domain: Domain
@@ -37,7 +39,7 @@ class Problem:
     def equalities(self) -> Rows:
         system = self.equations.system
         scale = system.row_scales(self.x, self.domain.scale(self.x))
-        return Rows(system, np.arange(system.count), scale)
+        return Rows(system, self.rows, scale[self.rows])
 
 
 @dataclass(frozen=True)

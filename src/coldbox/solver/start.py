@@ -97,6 +97,16 @@ class Starter:
         self.stuck: np.ndarray = np.array([], dtype=int)
         """The rows of the block at which the last attempt gave up."""
 
+    def deferred(self, free: np.ndarray) -> np.ndarray:
+        """Pairs of a deferred row and column; none if the rest cannot be solved without them."""
+        held = np.array([pair for pair in self._deferred if free[pair[1]]], dtype=int).reshape(-1, 2)
+        rows, columns = self.without(held, free)
+        return held if levels(self._by_row[rows, :][:, columns]) is not None else held[:0]
+
+    def without(self, held: np.ndarray, free: np.ndarray) -> Block:
+        rows = np.setdiff1d(np.arange(self._system.count), held[:, 0])
+        return rows, np.setdiff1d(np.flatnonzero(free), held[:, 1])
+
     def cold(self, x: np.ndarray, free: np.ndarray) -> bool:
         """Fill in the free entries of x, whatever they hold. Whether that solved the model."""
         with np.errstate(all="ignore"):
@@ -110,14 +120,10 @@ class Starter:
         x[free] = np.where(np.isnan(guesses), typical, guesses)[free]
         domain = Domain(typical, *equations.bounds())
 
-        deferred = np.array([pair for pair in self._deferred if free[pair[1]]], dtype=int)
-        for held in (deferred.reshape(-1, 2), np.empty((0, 2), dtype=int)):
-            rows = np.setdiff1d(np.arange(len(equations.constraints)), held[:, 0])
-            columns = np.setdiff1d(np.flatnonzero(free), held[:, 1])
-            order = levels(self._by_row[rows, :][:, columns])
-            if order is not None:
-                break
-        else:
+        held = self.deferred(free)
+        rows, columns = self.without(held, free)
+        order = levels(self._by_row[rows, :][:, columns])
+        if order is None:
             return False
         x[held[:, 1]] = 0.0
         blocks = [[(rows[r], columns[c]) for r, c in level] for level in order]

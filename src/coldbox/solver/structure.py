@@ -34,6 +34,17 @@ def levels(pattern: sparse.sparray) -> list[list[Block]] | None:
     return result
 
 
+def needed(pattern: sparse.sparray, wanted: np.ndarray) -> Block:
+    """The part of a square system that it takes to determine the `wanted` columns."""
+    by_row = sparse.csr_array(pattern)
+    row_of = csgraph.maximum_bipartite_matching(by_row, perm_type="row")
+    uses = sparse.csr_array(by_row[row_of, :].T.astype(bool))
+    reached, before = wanted, None
+    while before is None or (reached != before).any():
+        reached, before = reached | (uses @ reached), reached
+    return np.sort(row_of[reached]), np.flatnonzero(reached)
+
+
 @dataclass(frozen=True)
 class Flaw:
     """A connected part of a system with too many rows for its columns, or too few."""

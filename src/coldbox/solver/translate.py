@@ -8,7 +8,7 @@ import casadi
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr import relational_expr as relations
 
-from coldbox.algebra import Call, Expr, Output
+from coldbox.algebra import Call, Expr, Least, Output
 from coldbox.errors import InputError
 
 SX = casadi.SX
@@ -76,6 +76,9 @@ class Translator:
                 return float(node()), False
             column = self.column(node)
             return self.symbols[column], False
+        if type(node) is Least:
+            terms, inner = self._arguments(node.terms)
+            return casadi.mmin(casadi.vertcat(*terms)), inner
         if node.is_named_expression_type():
             if node.parent_component() is not None:
                 self.named.append((node, node.expr))

@@ -97,13 +97,13 @@ class CoiledTube(Sizing):
         films.tube, films.winding = Quantity(COEFFICIENT), Quantity(COEFFICIENT)
         films.in_tube = Constraint(expr=films.tube == d2 / (TUBE.alpha_of_channel(G1, d1) * d1))
         films.outside = Constraint(expr=films.winding == 1 / (WINDING.alpha_of_channel(G2, de) * phi))
-        inverse_k = [
-            shared(
-                films.tube / forward.mean(TUBE.alpha_of_fluid)
-                + films.winding / back.mean(WINDING.alpha_of_fluid)
-            )
-            for forward, back in zip(*along.states.values(), strict=True)
-        ]
+        films.node = Block(range(len(along.positions)))
+        for node, forward, back in zip(films.node.values(), *along.states.values(), strict=True):
+            in_tube = films.tube / forward.mean(TUBE.alpha_of_fluid)
+            outside = films.winding / back.mean(WINDING.alpha_of_fluid)
+            node.inverse_k = Quantity(COEFFICIENT)
+            node.in_series = Constraint(expr=node.inverse_k == in_tube + outside)
+        inverse_k = [node.inverse_k for node in films.node.values()]
         area_per_duty = along.integral("resistance", inverse_k)
 
         self.area = Quantity(AREA)
@@ -147,9 +147,10 @@ class CoiledTube(Sizing):
 
     def _lose_pressure(self, exchanger: HeatExchanger, side: str, friction: Expr, most: Expr) -> None:
         name = f"pressure_drop_{side}"
-        equation = Constraint(expr=exchanger.component(name) == clip(friction, -most, most))
+        drop, cap = exchanger.component(name), 1.01 * most
+        equation = Constraint(expr=drop == clip(friction, -cap, cap))
         self.add_component(f"{side}_friction", equation)
         exchanger.lose(name, equation)
         why = f"friction would take over two thirds of the {side} stream's pressure; slow it down"
-        limit = Limit(PRESSURE_DIFFERENCE, friction, at_most=most, why=why)
+        limit = Limit(PRESSURE_DIFFERENCE, drop, at_most=most, why=why)
         self.add_component(f"{side}_pressure_left", limit)

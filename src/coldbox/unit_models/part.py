@@ -7,7 +7,7 @@ from pyomo.core import Constraint
 from pyomo.core.base.block import ScalarBlock
 from pyomo.core.expr.numvalue import NumericValue
 
-from coldbox.algebra import Expr, Least
+from coldbox.algebra import Expr
 from coldbox.errors import unknown
 from coldbox.quantities import Kind, Parameter
 from coldbox.variables import Derived, Quantity
@@ -58,7 +58,6 @@ class Part(ScalarBlock):
     def define(self, name: str, expr: Expr) -> None:
         """Say what an on-demand quantity is, whether it was given or not."""
         if self.has(name):
-            expr = expr.for_solvers() if isinstance(expr, Least) else expr
             self.add_component(f"{name}_definition", Constraint(expr=self.component(name) == expr))
         else:
             kind = self.parameters[name].kind

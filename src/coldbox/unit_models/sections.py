@@ -31,7 +31,7 @@ from coldbox.algebra import (
     sqrt,
 )
 from coldbox.properties import Region, State
-from coldbox.quantities import COEFFICIENT, NUMBER, TEMPERATURE_DIFFERENCE
+from coldbox.quantities import COEFFICIENT, NUMBER, TEMPERATURE_DIFFERENCE, Kind
 from coldbox.unit_models.stream import Stream
 from coldbox.variables import Quantity
 
@@ -39,6 +39,7 @@ STEPS = 4
 STENCIL = 6
 ROUNDING = 0.03
 """J/kg, where a phase boundary meets an end."""
+WEIGHT = Kind("weight", "1/K", typical=0.01)
 
 
 @dataclass(frozen=True)
@@ -145,8 +146,9 @@ class Sections(ScalarBlock):
                 shares[k + 1].append(cold_part)
                 for node, factor in _curvature(count, section):
                     shares[zone * count + node].append(factor * whole)
-        self.weights = [shared(sum(parts)) for parts in shares]
-        """Each node's share of the integral of dz / difference."""
+        for node, parts in zip(self.node.values(), shares, strict=True):
+            node.weight = Quantity(WEIGHT, doc="the node's share of the integral of dz / difference")
+            node.quadrature = Constraint(expr=sum(parts) == node.weight)
 
     def _edges(self) -> list[Quantity]:
         """The positions of all phase boundaries, in order."""
@@ -188,7 +190,7 @@ class Sections(ScalarBlock):
     def integral(self, name: str, values: Sequence[Expr]) -> Quantity:
         """The integral of value dz / difference, from the values at the nodes."""
         self.add_component(name, total := Quantity(COEFFICIENT, guess=1.0))
-        terms = [weight * value for weight, value in zip(self.weights, values, strict=True)]
+        terms = [node.weight * value for node, value in zip(self.node.values(), values, strict=True)]
         self.add_component(f"{name}_sum", Constraint(expr=total == sum(terms)))
         return total
 

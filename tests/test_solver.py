@@ -1,0 +1,75 @@
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from helpers import exchanger
+from pytest import approx
+
+from coldbox import unit_models as u
+from coldbox.algebra import Evaluator
+from coldbox.solver.equations import Equations
+
+
+@pytest.fixture(scope="module")
+def coil():
+    hot = {"fluid": "Nitrogen", "mass_flow": 0.5, "p": 1.5e6, "T": 200.0}
+    cold = {"fluid": "Nitrogen", "mass_flow": 1.3, "p": 1.2e5, "T": 85.0}
+    unit = u.HeatExchanger(u.CoiledTube(), sections=2, cold_phase="vapour")
+    plant = exchanger(unit, hot, {"T": 100}, cold, {})
+    plant.solve()
+    simulator = plant.simulator()
+    x = simulator.equations.read()[: simulator.equations.system.size]
+    scale = simulator.domain(x).scale(simulator.equations.read())[: len(x)]
+    # Off the solution, so that no node sits on the rounded corner of a phase boundary.
+    return simulator.equations, x + 1e-3 * scale * np.random.default_rng(0).normal(size=len(x)), scale
+
+
+def test_compiled_rows_equal_pyomos_own_evaluation(coil):
+    equations, x, scale = coil
+    equations.write(x)
+    sides = [constraint.expr.args for constraint in equations.constraints]
+    expected = np.array([pyo.value(left) - pyo.value(right) for left, right in sides])
+    size = equations.system.row_scales(x, scale)
+    assert np.abs(expected / size).max() > 1e-4
+    assert equations.system.value(x) / size == approx(expected / size, abs=1e-11)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_derivatives_match_finite_differences(coil, seed):
+    equations, x, scale = coil
+    system, random = equations.system, np.random.default_rng(seed)
+    step, size = 1e-7 * scale * random.normal(size=len(x)), system.row_scales(x, scale)
+    change = (system.value(x + step) - system.value(x - step)) / 2
+    assert system.jacobian(x) @ step / size == approx(change / size, abs=1e-12)
+
+    multipliers = random.normal(size=system.count) / size
+    upper = system.hessian_function(x, multipliers).full()
+    hessian = upper + np.triu(upper, 1).T
+    change = (system.jacobian(x + step) - system.jacobian(x - step)).T @ multipliers / 2
+    assert hessian @ step * scale == approx(change * scale, rel=1e-5, abs=1e-11)
+
+
+def test_ordinary_pyomo_expressions_are_translated():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(initialize=0.3), pyo.Var(initialize=2.0)
+    x, y = model.x, model.y
+    expressions = [
+        pyo.sin(x) * pyo.log10(y) / (1 + x) - y**x,
+        abs(-x) + pyo.tanh(y) + pyo.sqrt(y) + 2**x,
+        pyo.Expr_if(x <= y, x, 3 * y),
+        np.float64(2) * x + pyo.quicksum(i * y for i in range(20)),
+    ]
+    equations = Equations(model)
+    found = equations.compile(expressions).value(equations.read())
+    assert found == approx([pyo.value(expression) for expression in expressions], rel=1e-14)
+
+
+def test_an_evaluator_keeps_threads_apart(coil):
+    from concurrent.futures import ThreadPoolExecutor
+
+    equations, x, _ = coil
+    evaluate = Evaluator(equations.system.value_function)
+    mine = evaluate(x)[0]
+    before = mine.copy()
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(evaluate, 1.01 * x).result()
+    assert (mine == before).all()
