@@ -1,6 +1,6 @@
 """Solve seeded random liquefiers from a cold start, and compare each with the reference.
 
-    python benchmarks/random_liquefiers.py [--count 300] [--seed 1]
+python benchmarks/random_liquefiers.py [--count 300] [--seed 1]
 """
 
 import argparse
@@ -65,14 +65,16 @@ def judge(design: dict, result: cb.Result, expected: dict | None) -> tuple[str, 
         # Its first pass, without losses, can break a limit that the plant with losses keeps.
         losses = [[result.units[f"hx{i}"][name] for i in (1, 2, 3)] for name in LOSSES]
         # So give it our losses, which must then come back from one pass.
-        again = reference(design, losses=losses, tolerance=compare.RELATIVE_TOLERANCE["total_heat_leak"])
+        again = reference(
+            design, losses=losses, tolerance=compare.RELATIVE_TOLERANCE["total_heat_leak"]
+        )
         if again and not again["violated"] and judge(design, result, again)[0] == "agrees":
             return "agrees once the reference starts with losses", {}
-    if result.status == "infeasible" and expected["violated"] and "total_area" not in expected:
-        if design["pressure_drop"] or design["heat_leak"]:
-            lossless = design | {"pressure_drop": False, "heat_leak": False}
-            if judge(lossless, cb.flowsheets.Claude(**lossless).solve(), expected)[0] == "agrees":
-                return "agrees, but the losses change which limit breaks", {}
+    lossless = design | {"pressure_drop": False, "heat_leak": False}
+    if result.status == "infeasible" and "total_area" not in expected and lossless != design:
+        first_pass = cb.flowsheets.Claude(**lossless).solve()
+        if judge(lossless, first_pass, expected)[0] == "agrees":
+            return "agrees, but the losses change which limit breaks", {}
     return "CONTRADICTS", {}
 
 

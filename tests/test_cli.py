@@ -53,7 +53,9 @@ def test_an_infeasible_plant(command):
 def test_a_failed_solve(command, monkeypatch):
     monkeypatch.setattr(Simulator, "finish", lambda *_: "the solver gave up")
     assert command("run", "claude", *SMALL)[:2] == (4, "claude: failed\nthe solver gave up\n")
-    assert json.loads(command("run", "claude", "--json", *SMALL)[1])["results"]["total_area"] is None
+    assert (
+        json.loads(command("run", "claude", "--json", *SMALL)[1])["results"]["total_area"] is None
+    )
 
 
 def test_list(command):
@@ -109,7 +111,11 @@ def test_bad_case_files(command, tmp_path, name, content, words):
 
 
 def test_a_bad_assignment(command):
-    assert command("run", "claude", "--set", "p_high") == (2, "", "error: --set 'p_high': expected NAME=VALUE\n")
+    assert command("run", "claude", "--set", "p_high") == (
+        2,
+        "",
+        "error: --set 'p_high': expected NAME=VALUE\n",
+    )
 
 
 def test_help_loads_no_numerical_library():

@@ -41,11 +41,23 @@ def test_a_loop_closes_by_itself_at_any_size(duty):
             lambda: chiller(T_dew=313.15, quality=0, p=1.3e6),
             r"^1 specification too many: drop one of liquid\.p or liquid\.T_dew$",
         ),
-        (lambda: through(u.Valve(), GAS, {"p": 1e5, "mass_flow": 2}), r"a\.mass_flow or b\.mass_flow$"),
-        (lambda: through(u.Valve(), GAS, {"mass_flow": 2}), r"too many.*\n.*too few: give one of b\.p"),
-        (lambda: through(u.Valve(), GAS, {"p": 1e5, "fluid": "Argon"}), "Nitrogen in a and Argon in b"),
+        (
+            lambda: through(u.Valve(), GAS, {"p": 1e5, "mass_flow": 2}),
+            r"a\.mass_flow or b\.mass_flow$",
+        ),
+        (
+            lambda: through(u.Valve(), GAS, {"mass_flow": 2}),
+            r"too many.*\n.*too few: give one of b\.p",
+        ),
+        (
+            lambda: through(u.Valve(), GAS, {"p": 1e5, "fluid": "Argon"}),
+            "Nitrogen in a and Argon in b",
+        ),
         (lambda: through(u.Valve(), GAS | {"fluid": None}, {}), "no fluid is named for a and b"),
-        (lambda: through(u.Valve(), GAS, {"temperature": 3}), "unknown quantity of b 'temperature'"),
+        (
+            lambda: through(u.Valve(), GAS, {"temperature": 3}),
+            "unknown quantity of b 'temperature'",
+        ),
         (lambda: through(u.Compressor(efficency=0.7), GAS, {}), "did you mean 'efficiency'"),
         (lambda: through(u.Compressor(efficiency=7), GAS, {}), r"u\.efficiency = 7 .* at most 1"),
         (lambda: through(u.HeatExchanger(), GAS, {}), r"say which inlet of u: u\.hot or u\.cold"),
@@ -63,7 +75,9 @@ def test_ports_take_the_right_number_of_streams():
     plant.add(valve=u.Valve())
     plant.stream("a", None, "valve", **GAS)
     plant.stream("b", None, "valve")
-    with pytest.raises(cb.InputError, match=r"has a and b; use a mixer\n.*outlet of valve has no stream"):
+    with pytest.raises(
+        cb.InputError, match=r"has a and b; use a mixer\n.*outlet of valve has no stream"
+    ):
         plant.solve()
 
 

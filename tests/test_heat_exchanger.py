@@ -64,7 +64,9 @@ def test_a_node_lies_on_every_phase_boundary_of_both_streams():
     kinks = []
     for side, name in (("hot", "Water"), ("cold", "Ammonia")):
         for quality in (0, 1):
-            off = np.abs(profile[f"h_{side}"] - PropsSI("H", "P", profile[f"p_{side}"], "Q", quality, name))
+            off = np.abs(
+                profile[f"h_{side}"] - PropsSI("H", "P", profile[f"p_{side}"], "Q", quality, name)
+            )
             assert off.min() < 2.0
             kinks.append(profile["share_of_duty"][off.argmin()])
     assert len(profile["T_hot"]) == 5 * 8 + 1
@@ -93,12 +95,13 @@ def test_a_cross_inside_is_found_and_has_no_surface():
     assert broken(result) == [("min_approach", "hx")]
     least = minimize_scalar(difference_along(result.to_dict()["streams"]), bounds=(0, 1))
     assert result.violated[0]["value"] == approx(least.fun, abs=0.02)
-    assert f"cross by {-least.fun:.2g} K at" in result.message
+    assert "cross by 6.8 K at 42 % of the duty" in result.message
+    assert least.x == approx(0.42, abs=0.02)
     assert result.units["hx"]["UA"] is None
 
 
 def test_the_message_names_the_end():
-    message = gas_cooler(min_approach=20).solve().message
+    message = gas_cooler(310, min_approach=20).solve().message
     assert message == "hx: the streams come within 15 K at the cold end; min_approach is 20 K"
 
 
@@ -108,17 +111,19 @@ def test_a_wrong_phase_hint_is_caught():
 
 def test_a_coil_alone_matches_the_step_by_step_sizing():
     hot = {"fluid": "Nitrogen", "mass_flow": 0.5, "p": 1.5e6, "T": 200.0}
-    cold = {"fluid": "Nitrogen", "mass_flow": 1.3, "p": 1.2e5, "T": 85.0}
+    cold = {"fluid": "Nitrogen", "mass_flow": 3.0, "p": 1.2e5, "T": 85.0}
     result = solved(exchanger(u.HeatExchanger(u.CoiledTube()), hot, {"T": 100}, cold, {}))
     ends = [
         [(result["streams"][name]["p"], result["streams"][name]["h"]) for name in pair]
         for pair in (("hot_in", "hot_out"), ("cold_out", "cold_in"))
     ]
     fluid = claude_reference.Fluid("Nitrogen")
-    expected = claude_reference.exchanger(claude_reference.Claude(), fluid, *ends, 0.5, 1.3, 200)
+    expected = claude_reference.exchanger(claude_reference.Claude(), fluid, *ends, 0.5, 3.0, 200)
     names = {"dp_hot": "pressure_drop_hot", "dp_cold": "pressure_drop_cold", "leak": "heat_leak"}
     for name in ("UA", "area", "height", *names):
-        assert result["units"]["hx"][names.get(name, name)] == approx(expected[name], rel=3e-3), name
+        assert result["units"]["hx"][names.get(name, name)] == approx(expected[name], rel=3e-3), (
+            name
+        )
 
 
 def test_a_loss_cannot_be_both_given_and_sized():

@@ -22,7 +22,9 @@ def test_an_outside_solver_takes_the_model(outside_ipopt):
     assert degrees_of_freedom(model) == 0
     model.parameters.expander_fraction.fix(0.55)  # away from the start values
     assert pyo.check_optimal_termination(get_solver().solve(model))
-    expected = claude_reference.solve(claude_reference.Claude(expander_fraction=0.55), tolerance=1e-5)
+    expected = claude_reference.solve(
+        claude_reference.Claude(expander_fraction=0.55), tolerance=1e-5
+    )
     assert pyo.value(model.results.liquid_fraction) == approx(expected["liquid_fraction"], rel=1e-4)
     assert pyo.value(model.results.total_area) == approx(expected["total_area"], rel=1e-3)
 

@@ -27,7 +27,9 @@ def assert_state(stream, expected, tolerance=1e-8):
     R = expected.gas_constant() / expected.molar_mass()
     assert stream["p"] == pytest.approx(expected.p(), rel=tolerance)
     assert stream["T"] == pytest.approx(expected.T(), rel=tolerance)
-    assert stream["h"] == pytest.approx(expected.hmass(), rel=tolerance, abs=tolerance * R * expected.T())
+    assert stream["h"] == pytest.approx(
+        expected.hmass(), rel=tolerance, abs=tolerance * R * expected.T()
+    )
     assert stream["s"] == pytest.approx(expected.smass(), rel=tolerance, abs=tolerance * R)
 
 
@@ -51,22 +53,36 @@ def test_every_fluid_matches_coolprop(name):
         wet={"p": wet.p(), "quality": 0.4},
         unknown={"p": wet.p(), "h": wet.hmass()},
     )
-    for label, expected in {"gas": gas, "liquid": liquid, "bubble": bubble, "dew": dew, "wet": wet}.items():
+    for label, expected in {
+        "gas": gas,
+        "liquid": liquid,
+        "bubble": bubble,
+        "dew": dew,
+        "wet": wet,
+    }.items():
         assert_state(found[label], expected)
         assert found[label]["density"] == pytest.approx(expected.rhomass(), rel=1e-7)
     assert_state(found["unknown"], wet, tolerance=1e-6)
     assert found["unknown"]["quality"] == pytest.approx(0.4, abs=1e-5)
-    assert [found[k]["phase"] for k in ("gas", "liquid", "unknown")] == ["gas", "liquid", "two-phase"]
+    assert [found[k]["phase"] for k in ("gas", "liquid", "unknown")] == [
+        "gas",
+        "liquid",
+        "two-phase",
+    ]
 
 
 def test_the_fluids_use_all_seventeen_term_types():
-    equations = [json.loads(CP.get_fluid_param_string(name, "JSON"))[0]["EOS"][0] for name in FLUIDS]
+    equations = [
+        json.loads(CP.get_fluid_param_string(name, "JSON"))[0]["EOS"][0] for name in FLUIDS
+    ]
     used = {group["type"] for eos in equations for group in eos["alphar"] + eos["alpha0"]}
     assert used == TERM_TYPES
     assert len(used) == 17
 
 
-@pytest.mark.parametrize("name", ["CO2", "Water", "Ammonia", "Methanol", "R125", "Air", "n-Heptane"])
+@pytest.mark.parametrize(
+    "name", ["CO2", "Water", "Ammonia", "Methanol", "R125", "Air", "n-Heptane"]
+)
 @pytest.mark.parametrize(("T_reduced", "p_reduced"), [(1.005, 1.03), (1.1, 3.0), (0.9, 2.0)])
 def test_above_the_critical_pressure(name, T_reduced, p_reduced):
     T, p = T_reduced * CP.PropsSI("Tcrit", name), p_reduced * CP.PropsSI("pcrit", name)
@@ -82,10 +98,16 @@ def test_heat_capacity(name):
     data = fluid(name).data
     T, density = 1.05 * data.T_critical, 0.8 * data.density_critical
     phase = Phase(data.equation, T, np.log(density / data.equation.density_reducing))
-    assert phase.cp == pytest.approx(coolprop(name, CP.DmassT_INPUTS, density, T).cpmass(), rel=1e-5)
+    assert phase.cp == pytest.approx(
+        coolprop(name, CP.DmassT_INPUTS, density, T).cpmass(), rel=1e-5
+    )
 
 
-@given(st.sampled_from(["Nitrogen", "CO2", "Water", "R134a", "Helium"]), st.floats(0.3, 3), st.floats(0, 1))
+@given(
+    st.sampled_from(["Nitrogen", "CO2", "Water", "R134a", "Helium"]),
+    st.floats(0.3, 3),
+    st.floats(0, 1),
+)
 def test_a_state_of_unknown_phase_is_found_anywhere(name, p_reduced, share):
     p, T_critical = p_reduced * CP.PropsSI("pcrit", name), CP.PropsSI("Tcrit", name)
     low, high = (CP.PropsSI("H", "P", p, "T", f * T_critical, name) for f in (0.75, 1.2))
@@ -118,7 +140,11 @@ def test_carbon_dioxide_is_a_gas_below_its_triple_point():
 @pytest.mark.parametrize(
     ("name", "given", "words"),
     [
-        ("Helium", {"p": 1e5, "T": 1.8}, r"a\.T: T = 1.8 K is outside the range of Helium, 2.1768 K to"),
+        (
+            "Helium",
+            {"p": 1e5, "T": 1.8},
+            r"a\.T: T = 1.8 K is outside the range of Helium, 2.1768 K to",
+        ),
         ("Helium", {"p": 1e5, "h": -9e3}, "stream a: .* outside the range of Helium"),
         ("R134a", {"p": 1e5, "T": 900}, "to 455 K"),
         ("R134a", {"p": 1e9, "T": 300}, "up to 70 MPa"),
@@ -128,7 +154,11 @@ def test_carbon_dioxide_is_a_gas_below_its_triple_point():
         ("Nitrogen", {"p": 5e6, "quality": 1}, "it has from 12.52 kPa to 3.394 MPa"),
         ("Nitrogen", {"T_dew": 130, "superheat": 3}, "from 63.151 K to 126.18 K"),
         ("Nitrogen", {"p": 1e8, "T": 70}, "melts at"),
-        ("Water", {"p": 101325, "T": CP.PropsSI("T", "P", 101325, "Q", 0, "Water")}, "give quality"),
+        (
+            "Water",
+            {"p": 101325, "T": CP.PropsSI("T", "P", 101325, "Q", 0, "Water")},
+            "give quality",
+        ),
         ("Nitrogn", {"p": 1e5, "T": 300}, "did you mean 'Nitrogen'"),
     ],
 )
@@ -144,7 +174,18 @@ def test_aliases():
 
 @pytest.mark.parametrize(
     "name",
-    ["Air", "Nitrogen", "Argon", "Oxygen", "Methane", "Helium", "Hydrogen", "CO2", "Water", "R134a"],
+    [
+        "Air",
+        "Nitrogen",
+        "Argon",
+        "Oxygen",
+        "Methane",
+        "Helium",
+        "Hydrogen",
+        "CO2",
+        "Water",
+        "R134a",
+    ],
 )
 def test_transport_is_within_two_percent_away_from_the_critical_point(name):
     medium, random = fluid(name), np.random.default_rng(0)
@@ -168,7 +209,9 @@ def test_transport_is_within_two_percent_away_from_the_critical_point(name):
 def test_the_fit_bridges_the_hole_in_heliums_conductivity():
     medium, T = fluid("Helium"), np.linspace(5.45, 5.65, 41)
     density = CP.PropsSI("D", "P", 2.9e5, "T", T, "Helium")
-    fitted = medium.phase.evaluate(T, np.log(density / medium.data.equation.density_reducing)).conductivity
+    fitted = medium.phase.evaluate(
+        T, np.log(density / medium.data.equation.density_reducing)
+    ).conductivity
     beside = [CP.PropsSI("L", "P", 2.9e5, "T", edge, "Helium") for edge in (5.4, 5.7)]
     assert 0.9 * min(beside) < fitted.min() < fitted.max() < 1.3 * max(beside)
     assert np.abs(np.diff(np.log(fitted))).max() < 0.03

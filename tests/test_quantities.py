@@ -30,7 +30,21 @@ def test_units(kind, text, expected):
 
 
 @pytest.mark.parametrize(
-    "value", [True, None, [1], math.nan, math.inf, 10**400, "", "bar", "1,5 bar", "2 9**9**9", "-3 bar", "1 m"]
+    "value",
+    [
+        True,
+        None,
+        [1],
+        math.nan,
+        math.inf,
+        10**400,
+        "",
+        "bar",
+        "1,5 bar",
+        "2 9**9**9",
+        "-3 bar",
+        "1 m",
+    ],
 )
 def test_refusals_name_the_key(value):
     with pytest.raises(InputError, match=r"^p_high = "):

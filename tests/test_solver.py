@@ -12,7 +12,7 @@ from coldbox.solver.equations import Equations
 @pytest.fixture(scope="module")
 def coil():
     hot = {"fluid": "Nitrogen", "mass_flow": 0.5, "p": 1.5e6, "T": 200.0}
-    cold = {"fluid": "Nitrogen", "mass_flow": 1.3, "p": 1.2e5, "T": 85.0}
+    cold = {"fluid": "Nitrogen", "mass_flow": 3.0, "p": 1.2e5, "T": 85.0}
     unit = u.HeatExchanger(u.CoiledTube(), sections=2, cold_phase="vapour")
     plant = exchanger(unit, hot, {"T": 100}, cold, {})
     plant.solve()
@@ -20,7 +20,11 @@ def coil():
     x = simulator.equations.read()[: simulator.equations.system.size]
     scale = simulator.domain(x).scale(simulator.equations.read())[: len(x)]
     # Off the solution, so that no node sits on the rounded corner of a phase boundary.
-    return simulator.equations, x + 1e-3 * scale * np.random.default_rng(0).normal(size=len(x)), scale
+    return (
+        simulator.equations,
+        x + 1e-3 * scale * np.random.default_rng(0).normal(size=len(x)),
+        scale,
+    )
 
 
 def test_compiled_rows_equal_pyomos_own_evaluation(coil):

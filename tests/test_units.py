@@ -56,9 +56,15 @@ def multistage(**given):
 
 # Each plant, and the energy that its unit adds to the streams.
 PLANTS = {
-    "compressor": (lambda: through(u.Compressor(efficiency=0.8), GAS, {"p": 3e6}), lambda q: q["power"]),
+    "compressor": (
+        lambda: through(u.Compressor(efficiency=0.8), GAS, {"p": 3e6}),
+        lambda q: q["power"],
+    ),
     "multistage": (multistage, lambda q: q["power"] - q["heat_rejected"]),
-    "expander": (lambda: through(u.Expander(efficiency=0.8), GAS, {"p": 2e5}), lambda q: -q["power"]),
+    "expander": (
+        lambda: through(u.Expander(efficiency=0.8), GAS, {"p": 2e5}),
+        lambda q: -q["power"],
+    ),
     "pump": (lambda: through(u.Pump(efficiency=0.7), WATER, {"p": 5e6}), lambda q: q["power"]),
     "valve": (lambda: through(u.Valve(), GAS, {"p": 1e5}), lambda q: 0),
     "heater": (lambda: through(u.Heater(pressure_drop=1e4), GAS, {"T": 300}), lambda q: q["duty"]),
@@ -83,9 +89,13 @@ def test_structure_conservation_and_entropy(name):
     outlets = [s for s in result["streams"] if s not in inlets]
     (unit,) = result["units"].values()
 
-    mass_in, mass_out = (sum(result["streams"][s]["mass_flow"] for s in x) for x in (inlets, outlets))
+    mass_in, mass_out = (
+        sum(result["streams"][s]["mass_flow"] for s in x) for x in (inlets, outlets)
+    )
     assert mass_out == approx(mass_in, rel=1e-12)
-    assert flow_of("h", result, *outlets) == approx(flow_of("h", result, *inlets) + added(unit), rel=1e-9)
+    assert flow_of("h", result, *outlets) == approx(
+        flow_of("h", result, *inlets) + added(unit), rel=1e-9
+    )
     if name in ("splitter", "separator"):
         assert unit["entropy_generation"] == approx(0, abs=1e-6)
     else:
@@ -133,7 +143,9 @@ def test_multistage_compressor():
 def test_valve_into_the_dome():
     inlet = GAS | {"T": 95.0}
     found = solved(through(u.Valve(), inlet, {"p": 1e5}))["streams"]["b"]
-    assert found["quality"] == approx(PropsSI("Q", "P", 1e5, "H", h_of(inlet), "Nitrogen"), rel=1e-6)
+    assert found["quality"] == approx(
+        PropsSI("Q", "P", 1e5, "H", h_of(inlet), "Nitrogen"), rel=1e-6
+    )
 
 
 def test_heater_and_cooler():
@@ -176,7 +188,9 @@ def test_separator():
         ("vapour_in_pump", lambda: through(u.Pump(efficiency=0.8), GAS, {"p": 2e6})),
         (
             "wet_expander",
-            lambda: through(u.Expander(efficiency=0.9, dry_exhaust=True), GAS | {"T": 110}, {"p": 1e5}),
+            lambda: through(
+                u.Expander(efficiency=0.9, dry_exhaust=True), GAS | {"T": 110}, {"p": 1e5}
+            ),
         ),
         ("reversed_duty", lambda: through(u.Heater(), GAS, {"T": 200})),
         ("reversed_duty", lambda: through(u.Cooler(), GAS, {"T": 300})),

@@ -108,7 +108,9 @@ class Least(_Lazy):
 
     def __init__(self, terms: Sequence[Expr]) -> None:
         super().__init__()
-        self.terms = [t for term in terms for t in (term.terms if type(term) is Least else [term])]
+        self.terms: list[Expr] = [
+            t for term in terms for t in (term.terms if type(term) is Least else [term])
+        ]
 
     def write_out(self) -> Expr:
         level = self.terms

@@ -1,4 +1,4 @@
-"""The `coldbox` command. The numerical libraries are imported only by the commands that use them."""
+"""The `coldbox` command. Only the commands that need them import the numerical libraries."""
 
 import argparse
 import json
@@ -23,7 +23,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     run = commands.add_parser("run", help="solve or optimise a case")
-    run.add_argument("case", metavar="CASE", help="a .toml or .json file, or a ready flowsheet's name")
+    run.add_argument(
+        "case", metavar="CASE", help="a .toml or .json file, or a ready flowsheet's name"
+    )
     run.add_argument(
         "--set",
         action="append",

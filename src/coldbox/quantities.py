@@ -29,7 +29,7 @@ class Kind:
 
     def within(self, **bounds: Any) -> "Kind":
         """The same kind with other bounds."""
-        unbounded = dict.fromkeys(("above", "at_least", "below", "at_most"))
+        unbounded: dict[str, Any] = dict.fromkeys(("above", "at_least", "below", "at_most"))
         return replace(self, **(unbounded | bounds))
 
     def engineering_unit(self, magnitude: float) -> tuple[float, str]:
@@ -68,11 +68,13 @@ class Kind:
 
     def _to_si(self, key: str, value: object) -> float:
         if isinstance(value, Real) and not isinstance(value, bool):
-            return float(value) if abs(value) < 1e300 else math.inf
+            return float(value) if abs(cast(float, value)) < 1e300 else math.inf
         parts = _NUMBER_AND_UNIT.fullmatch(value.strip()) if isinstance(value, str) else None
         if parts is None:
             example = f"a number in {self.unit}, or a number with its unit in quotes"
-            raise InputError(f"{key} = {shown(value)}: expected {example if self.unit else 'a number'}")
+            raise InputError(
+                f"{key} = {shown(value)}: expected {example if self.unit else 'a number'}"
+            )
         number, unit = float(parts["number"]), parts["unit"].strip()
         sizes = {"": 1.0, self.unit: 1.0} | {symbol: size for size, symbol in self.display}
         if unit in sizes:  # spares the second that pint takes to load
@@ -80,7 +82,9 @@ class Kind:
         try:
             return _convert(number, unit, self)
         except Exception as error:  # pint's parser raises many types
-            expected = f"a unit of {self.name}, such as {self.unit}" if self.unit else "allowed here"
+            expected = (
+                f"a unit of {self.name}, such as {self.unit}" if self.unit else "allowed here"
+            )
             raise InputError(f"{key} = {shown(value)}: {shown(unit)} is not {expected}") from error
 
 

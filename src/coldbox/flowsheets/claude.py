@@ -58,7 +58,9 @@ subject_to = { total_area = { max = "70 m^2" } }"""
 
         self.add(
             compressor=u.MultistageCompressor(
-                stages=p.compressor_stages, efficiency=p.compressor_efficiency, T_intercooling=p.T_feed
+                stages=p.compressor_stages,
+                efficiency=p.compressor_efficiency,
+                T_intercooling=p.T_feed,
             ),
             aftercooler=u.Cooler(),
             hx1=exchanger(warm_end_approach=p.warm_end_approach),
@@ -73,9 +75,13 @@ subject_to = { total_area = { max = "70 m^2" } }"""
         stream = self.stream
         intake = stream("intake", None, "compressor", fluid=p.fluid, p=p.p_low, T=p.T_feed)
         stream("discharge", "compressor", "aftercooler")
-        feed = stream("feed", "aftercooler", "hx1.hot", mass_flow=p.mass_flow, p=p.p_high, T=p.T_feed)
+        feed = stream(
+            "feed", "aftercooler", "hx1.hot", mass_flow=p.mass_flow, p=p.p_high, T=p.T_feed
+        )
         stream("precooled", "hx1.hot", "splitter", T=p.T_expander)
-        stream("expander_inlet", "splitter", "expander", mass_flow=p.expander_fraction * p.mass_flow)
+        stream(
+            "expander_inlet", "splitter", "expander", mass_flow=p.expander_fraction * p.mass_flow
+        )
         exhaust = stream("exhaust", "expander", "mixer")
         stream("hx2_inlet", "splitter", "hx2.hot")
         stream("hx3_inlet", "hx2.hot", "hx3.hot")

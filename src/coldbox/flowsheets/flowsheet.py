@@ -107,7 +107,9 @@ class Flowsheet:
     def given(self, name: str) -> Quantity:
         """The variable of a parameter, or of a quantity that was given a number."""
         quantities = dict(self._part_quantities())
-        inputs = self._parameters | {n: q for n, q in quantities.items() if getattr(q, "fixed", False)}
+        inputs = self._parameters | {
+            n: q for n, q in quantities.items() if getattr(q, "fixed", False)
+        }
         if name in inputs:
             return inputs[name]
         if name in quantities or name in self._results:

@@ -76,7 +76,9 @@ def model_conditions(equations: Equations) -> list[Condition]:
         if not isinstance(constraint.parent_component(), Limit):
             for sign, bound in ((1, constraint.lower), (-1, constraint.upper)):
                 if bound is not None:
-                    conditions.append(bound_on(constraint.name, NUMBER, constraint.body, bound, sign))
+                    conditions.append(
+                        bound_on(constraint.name, NUMBER, constraint.body, bound, sign)
+                    )
     return sorted(conditions, key=lambda condition: condition.secondary)
 
 
@@ -95,7 +97,9 @@ class Limits:
 
     def scales(self, x: np.ndarray, plant_size: float) -> np.ndarray:
         """The size of each condition's quantity."""
-        typical = [c.kind.typical * (plant_size if c.kind.extensive else 1) for c in self.conditions]
+        typical = [
+            c.kind.typical * (plant_size if c.kind.extensive else 1) for c in self.conditions
+        ]
         return np.maximum(np.abs(self._bounds.value(x)), typical)
 
     def least_margins(self, x: np.ndarray) -> np.ndarray:

@@ -64,7 +64,9 @@ class States:
             },
         )
 
-    def range_fault(self, x: np.ndarray, names: Sequence[str] = ("p", "T", "quality")) -> str | None:
+    def range_fault(
+        self, x: np.ndarray, names: Sequence[str] = ("p", "T", "quality")
+    ) -> str | None:
         """The first state outside its medium's range, judged by these quantities."""
         found = [
             (not isinstance(block, Stream), f"{_title(block)}: {fault}")
@@ -90,7 +92,9 @@ class States:
                 if _fault(block, values):  # only an infeasible plant gets here
                     values |= dict.fromkeys(("T", "s", "quality", "density", "phase"))
                 else:
-                    values["phase"] = block.medium.describe(values["p"], values["T"], values["quality"])
+                    values["phase"] = block.medium.describe(
+                        values["p"], values["T"], values["quality"]
+                    )
                     if values["phase"] != "two-phase" and block.region != "saturated":
                         values["quality"] = None
                 rows[block.label] = {"fluid": block.medium.name} | values
@@ -110,9 +114,16 @@ def _title(block: Any) -> str:
 
 class Profiles:
     def __init__(self, equations: Equations, units: Mapping[str, Unit]) -> None:
-        self._columns = {name: columns for name, unit in units.items() if (columns := unit.profile())}
+        self._columns = {
+            name: columns for name, unit in units.items() if (columns := unit.profile())
+        }
         self._system = equations.compile(
-            [expr for columns in self._columns.values() for column in columns.values() for expr in column]
+            [
+                expr
+                for columns in self._columns.values()
+                for column in columns.values()
+                for expr in column
+            ]
         )
 
     def __call__(self, x: np.ndarray) -> dict[str, dict[str, list[float]]]:

@@ -36,7 +36,9 @@ class Simulator:
     def __init__(self, model: Block, units: Mapping[str, Unit]) -> None:
         self.equations = equations = Equations(model)
         self._units = units
-        blocks = [block for block in model.block_data_objects(active=True) if hasattr(block, "state")]
+        blocks = [
+            block for block in model.block_data_objects(active=True) if hasattr(block, "state")
+        ]
         roots: dict[Any, list] = {}
         for block in blocks:
             roots.setdefault(block.state.medium, []).extend(block.state.roots)
@@ -45,7 +47,9 @@ class Simulator:
             for medium, found in roots.items()
         ]
         deferred = [pair for unit in units.values() for pair in unit.deferred]
-        self.starter = Starter(equations, [_seed(block) for block in blocks], deferred, self.is_sound)
+        self.starter = Starter(
+            equations, [_seed(block) for block in blocks], deferred, self.is_sound
+        )
         self.limits = Limits(equations, model_conditions(equations))
         self.states = States(equations)
 
@@ -109,7 +113,9 @@ class Simulator:
     @cached_property
     def _unit_table(self) -> Table:
         units = self._units.items()
-        return Table(self.equations, {(n, key): q for n, unit in units for key, q in unit.quantities()})
+        return Table(
+            self.equations, {(n, key): q for n, unit in units for key, q in unit.quantities()}
+        )
 
     @cached_property
     def _profiles(self) -> Profiles:
@@ -125,4 +131,6 @@ class Simulator:
         if result.violated:
             result.status, result.message = "infeasible", result.violated[0]["message"]
         else:
-            result.warnings = [f"{n}: {w}" for n, unit in self._units.items() for w in unit.warnings()]
+            result.warnings = [
+                f"{n}: {w}" for n, unit in self._units.items() for w in unit.warnings()
+            ]

@@ -81,7 +81,8 @@ def check_degrees_of_freedom(equations: Equations) -> None:
         if names:
             return f"{amount} too many: drop {choice} of {_some(names, 'or')}"
         parts = (owner(equations.constraints[row]) for row in flaw.rows)
-        return f"the equations of {_some((p.label for p in parts if p), 'and')} say the same thing twice"
+        units = _some((part.label for part in parts if part is not None), "and")
+        return f"the equations of {units} say the same thing twice"
 
     found = [advice(flaw) for flaw in flaws(sparse.vstack([pattern[:, columns], fixing]))]
     raise InputError("\n".join(found + [f"1 specification too few: give {name}" for name in idle]))
@@ -100,9 +101,13 @@ def check_ranges(stream: Stream) -> None:
 
     checks = [({name: name}, stream.region) for name in ("p", "T")]
     checks += [({"T": name}, "saturated") for name in ("T_dew", "T_bubble")]
-    checks.append(({name: name for name in ("p", "T", "h", "quality") if name in known}, stream.region))
+    checks.append(
+        ({name: name for name in ("p", "T", "h", "quality") if name in known}, stream.region)
+    )
     for names, region in checks:
         if all(name in known for name in names.values()):
             fault = stream.medium.range_fault({k: known[name] for k, name in names.items()}, region)
             if fault:
-                raise InputError(f"{listing(k for name in names.values() for k in keys[name])}: {fault}")
+                raise InputError(
+                    f"{listing(k for name in names.values() for k in keys[name])}: {fault}"
+                )

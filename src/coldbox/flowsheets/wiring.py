@@ -23,7 +23,9 @@ class Link:
 def connect(units: Mapping[str, Unit], links: list[Link]) -> None:
     """Write the equations of all streams and units."""
     at_port = _streams_at_ports(units, links)
-    saturated = {s.label for (_, port), streams in at_port.items() if port.saturated for s in streams}
+    saturated = {
+        s.label for (_, port), streams in at_port.items() if port.saturated for s in streams
+    }
     circuits = _circuits(links, at_port)
     for circuit in circuits:
         medium = _medium([link.stream for link in circuit])
@@ -31,7 +33,9 @@ def connect(units: Mapping[str, Unit], links: list[Link]) -> None:
             link.stream.equations(medium, link.stream.label in saturated)
     for name, unit in units.items():
         streams = {port: at_port[name, port] for port in unit.ports}
-        unit.equations(**{p.argument: found if p.many else found[0] for p, found in streams.items()})
+        unit.equations(
+            **{p.argument: found if p.many else found[0] for p, found in streams.items()}
+        )
     for circuit in circuits:
         if all(link.source and link.target for link in circuit):
             _open_loop(units, {link.stream.label for link in circuit})
@@ -55,10 +59,9 @@ def _streams_at_ports(
                 continue
             if not isinstance(address, str) or address not in ports:
                 sides = [name for name, (unit, _) in ports.items() if unit == address]
-                problem = f"say which {end} of {address}: {listing(sides, 'or')}"
-                raise InputError(
-                    f"stream {link.stream.label}: {problem if sides else unknown(end, address, ports)}"
-                )
+                choice = f"say which {end} of {address}: {listing(sides, 'or')}"
+                problem = choice if sides else unknown(end, address, ports)
+                raise InputError(f"stream {link.stream.label}: {problem}")
             at_port[ports[address]].append(link.stream)
 
     faults = []
@@ -94,10 +97,14 @@ def _circuits(links: list[Link], at_port: dict[tuple[str, Port], list[Stream]]) 
 def _medium(streams: list[Stream]) -> Medium:
     named = {s.fluid.name: s for s in reversed(streams) if s.fluid is not None}
     if not named:
-        raise InputError(f"no fluid is named for {listing(s.label for s in streams)}; give one of them a fluid")
+        raise InputError(
+            f"no fluid is named for {listing(s.label for s in streams)}; give one of them a fluid"
+        )
     if len(named) > 1:
         meeting = listing(f"{name} in {stream.label}" for name, stream in reversed(named.items()))
-        raise InputError(f"different fluids would meet: {meeting}; streams that are joined share one fluid")
+        raise InputError(
+            f"different fluids would meet: {meeting}; streams that are joined share one fluid"
+        )
     return next(iter(named.values())).fluid
 
 

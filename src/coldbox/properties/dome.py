@@ -1,6 +1,7 @@
 """The two-phase dome as a function of pressure, continued past both of its ends."""
 
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -23,10 +24,10 @@ class _Series:
     def __init__(self, x: np.ndarray, side: Phase) -> None:
         weight = 1 / (side.cp * side.T)
         for degree in DEGREES:
-            series = chebyshev.chebfit(x, side.h, degree, w=weight)
+            series: Any = chebyshev.chebfit(x, side.h, degree, w=weight)
             if (np.abs(chebyshev.chebval(x, series) - side.h) * weight).max() < TARGET_ERROR:
                 break
-        self._rows = []
+        self._rows: list[list[float]] = []
         while series.any():
             series, remainder = chebyshev.chebdiv(series, [0] * 8 + [1])
             self._rows.append(chebyshev.cheb2poly(remainder).tolist())
@@ -76,7 +77,8 @@ class Dome:
         below = positive(depth - self._deepest)
         return SimpleNamespace(
             bubble=((1 + width) * bubble + (1 - width) * dew) / 2,
-            dew=((1 + width) * dew + (1 - width) * bubble) / 2 - self._dew_slope * below / (1 + below / 4),
+            dew=((1 + width) * dew + (1 - width) * bubble) / 2
+            - self._dew_slope * below / (1 + below / 4),
         )
 
     def temperatures(self, p: float) -> tuple[float, float]:

@@ -48,7 +48,7 @@ class Flash:
         equation = self._data.equation
         ideal = math.log(p / (equation.density_reducing * equation.R * max(T, 1e-3)))
         guess, step = min(ideal, self._dome.ln_critical), 0.3
-        if T < self._data.T_critical:
+        if self._data.T_critical > T:
             if liquid:
                 guess, step = float(self._dome.ln_liquid(T)), 0.1
                 low = guess - TABLE_SLACK / 2
@@ -91,6 +91,6 @@ class Flash:
         vapour side if it is -1, on either if it is 0."""
         liquid = ln_delta >= self._dome.ln_liquid(T) - TABLE_SLACK
         vapour = ln_delta <= self._dome.ln_vapour(T) + TABLE_SLACK
-        at_the_top = T > min(self._dome.T_bubble[-1], self._dome.T_dew[-1])
+        at_the_top = min(self._dome.T_bubble[-1], self._dome.T_dew[-1]) < T
         on_its_side = side * (ln_delta - self._dome.ln_critical) >= 0
         return (liquid | vapour | at_the_top) & on_its_side

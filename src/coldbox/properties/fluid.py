@@ -28,7 +28,9 @@ T_MIN_SUBLIMING = 150.0
 def _dry_ice_pressure(T: float) -> float:
     """The sublimation line of CO2; Span and Wagner, J. Phys. Chem. Ref. Data 25 (1996)."""
     t = 1 - T / 216.592
-    return 517950 * math.exp(216.592 / T * (-14.740846 * t + 2.4327015 * t**1.9 - 5.3061778 * t**2.9))
+    return 517950 * math.exp(
+        216.592 / T * (-14.740846 * t + 2.4327015 * t**1.9 - 5.3061778 * t**2.9)
+    )
 
 
 def fluid(name: object) -> "Fluid":
@@ -49,6 +51,7 @@ class Fluid:
         self.dome = Dome(data)
         self.h_scale = data.equation.R * data.T_critical
         self.T_range = (T_MIN_SUBLIMING if self.name == SUBLIMES else data.T_min, data.T_max)
+        self._melting = np.array(data.melting or [[0.0, 0.0]]).T
         self.phase = Formula(self._phase, 2)
         self.flash = Flash(data, self.dome, self.phase)
         p, T = data.p_critical / 5, data.T_critical
@@ -58,15 +61,17 @@ class Fluid:
         return _fluid, (self.name,)
 
     def _phase(self, T: Expr, ln_delta: Expr) -> Phase:
-        return Phase(self.data.equation, T, ln_delta, 0.97 * self.T_range[0], lambda: self.transport)
+        return Phase(
+            self.data.equation, T, ln_delta, 0.97 * self.T_range[0], lambda: self.transport
+        )
 
     @cached_property
     def transport(self) -> Transport:
         return Transport(self.data, self.dome, self.flash, self.T_melting)
 
     def T_melting(self, p: float) -> float:
-        table = self.data.melting
-        return float(np.interp(p, *zip(*table, strict=True), left=0.0)) if table else 0.0
+        """Zero where CoolProp has no melting line."""
+        return float(np.interp(p, self._melting[0], self._melting[1], left=0.0))
 
     def state(
         self,

@@ -78,7 +78,10 @@ SEPARABLE: dict[str, tuple[str, Callable[..., tuple[tuple, tuple]]]] = {
     ),
     "ResidualHelmholtzGaoB": (
         "t beta gamma b d eta epsilon",
-        lambda t, beta, gamma, b, d, eta, eps: ((t, _gao_bell, beta, gamma, b), (d, _bell, -eta, eps)),
+        lambda t, beta, gamma, b, d, eta, eps: (
+            (t, _gao_bell, beta, gamma, b),
+            (d, _bell, -eta, eps),
+        ),
     ),
 }
 NON_ANALYTIC = "ResidualHelmholtzNonAnalytic"
@@ -135,7 +138,9 @@ IDEAL: dict[str, Callable[[Group, _Reduced], list[Jet]]] = {
         _einstein(tau, *row) for row in _rows(g, "n t c d")
     ],
     "IdealGasHelmholtzCP0Constant": lambda g, tau: [_cp_power(tau, g, g["cp_over_R"], 0)],
-    "IdealGasHelmholtzCP0PolyT": lambda g, tau: [_cp_power(tau, g, *row) for row in _rows(g, "c t")],
+    "IdealGasHelmholtzCP0PolyT": lambda g, tau: [
+        _cp_power(tau, g, *row) for row in _rows(g, "c t")
+    ],
     "IdealGasHelmholtzCP0AlyLee": _aly_lee,
 }
 

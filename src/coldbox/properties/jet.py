@@ -80,7 +80,9 @@ class Jet:
         if power == 2:
             return self * self
         v = shared(self.value)
-        return self._chain(v**power, power * v ** (power - 1), power * (power - 1) * v ** (power - 2))
+        return self._chain(
+            v**power, power * v ** (power - 1), power * (power - 1) * v ** (power - 2)
+        )
 
     def exp(self) -> "Jet":
         value = algebra.exp(self.value)

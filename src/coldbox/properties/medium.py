@@ -26,13 +26,15 @@ Composition = Mapping[str, Expr]
 class State(Protocol):
     """Properties at one pressure, enthalpy and composition, as Pyomo expressions."""
 
-    medium: "Medium"
     p: Expr
     h: Expr
     unknowns: list[Var]
     """The variables that the state has added, as many as its equations."""
     roots: list[tuple[Expr, ...]]
     """What `Medium.are_stable` must see to tell a true solution from a false one."""
+
+    @property
+    def medium(self) -> "Medium": ...
 
     @property
     def T(self) -> Expr: ...

@@ -78,7 +78,10 @@ def read_fluid(name: str) -> FluidData:
     return FluidData(
         name=name,
         equation=Equation(
-            groups, eos["gas_constant"] / molar_mass, reducing["T"], reducing["rhomolar"] * molar_mass
+            groups,
+            eos["gas_constant"] / molar_mass,
+            reducing["T"],
+            reducing["rhomolar"] * molar_mass,
         ),
         T_critical=state.T_critical(),
         p_critical=state.p_critical(),

@@ -10,7 +10,7 @@ from pyomo.core import Block, Constraint, Var
 from coldbox.algebra import Expr, OutputName, exp, log, maximum, positive, shared
 from coldbox.properties.flash import LN_DELTA_RANGE
 from coldbox.quantities import NUMBER, TEMPERATURE
-from coldbox.variables import Quantity
+from coldbox.variables import LEAST_PRESSURE, Quantity
 
 if TYPE_CHECKING:
     from coldbox.properties.fluid import Fluid
@@ -95,7 +95,7 @@ class FlashState(FluidState):
             self._require(f"{side}_enthalpy", self._add_phase(side, p).h == enthalpy)
 
     def start(self, values: dict[str, float], known: set[str]) -> list[float]:
-        medium, p = self.medium, values["p"]
+        medium, p = self.medium, max(values["p"], LEAST_PRESSURE)
         if "h" not in known and (given := known & {"T", "s"}):
             name = min(given)
             side = next(iter(self._phases)) if self._one_phase else None
@@ -151,4 +151,6 @@ def _ln_pressure(line: dict[str, Any], T: Expr) -> Expr:
     """A Wagner-type correlation of a bubble or dew pressure."""
     ln_theta = log(maximum(1 - T / line["T_r"], 1e-12))
     total = sum(n * exp(t * ln_theta) for n, t in zip(line["n"], line["t"], strict=True))
-    return math.log(line["reducing_value"]) + (total * line["T_r"] / T if line["using_tau_r"] else total)
+    return math.log(line["reducing_value"]) + (
+        total * line["T_r"] / T if line["using_tau_r"] else total
+    )

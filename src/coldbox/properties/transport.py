@@ -141,7 +141,9 @@ def _best_fit(coordinates: np.ndarray, values: np.ndarray, near: np.ndarray) -> 
     return min(fits, key=lambda fit: fit.error)
 
 
-def _fit(coordinates: np.ndarray, values: np.ndarray, near: np.ndarray, degree: int, enhanced: bool) -> Fit:
+def _fit(
+    coordinates: np.ndarray, values: np.ndarray, near: np.ndarray, degree: int, enhanced: bool
+) -> Fit:
     u, v, nearness, cusp = coordinates
     powers = np.arange(degree + 1)
     used = np.add.outer(powers, powers) <= degree
@@ -168,12 +170,18 @@ def _fit(coordinates: np.ndarray, values: np.ndarray, near: np.ndarray, degree: 
 
     regular = np.zeros(used.shape)
     regular[used] = coefficients[: used.sum()]
-    to_powers = np.array([np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, degree - k)) for k in powers])
+    to_powers = np.array(
+        [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, degree - k)) for k in range(degree + 1)]
+    )
     regular = to_powers.T @ regular @ to_powers
-    *critical, along_cusp = coefficients[used.sum() :].reshape(-1, CRITICAL_DENSITY_POWERS + 1).tolist() or [[]]
+    *critical, along_cusp = coefficients[used.sum() :].reshape(
+        -1, CRITICAL_DENSITY_POWERS + 1
+    ).tolist() or [[]]
     return Fit(
         regular=[row[: degree + 1 - i].tolist() for i, row in enumerate(regular)],
         critical=critical,
         cusp=along_cusp,
-        error=float(np.expm1(max(error[~near & (trust > 0.5)].max(), np.quantile(error[~near], 0.997)))),
+        error=float(
+            np.expm1(max(error[~near & (trust > 0.5)].max(), np.quantile(error[~near], 0.997)))
+        ),
     )

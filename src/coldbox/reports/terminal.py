@@ -33,7 +33,9 @@ EXCHANGER_ROWS = (
 )
 
 
-def _in_one_unit(kind: Kind, values: Sequence[float | None], digits: int = 4) -> tuple[str, list[str]]:
+def _in_one_unit(
+    kind: Kind, values: Sequence[float | None], digits: int = 4
+) -> tuple[str, list[str]]:
     """A unit that suits the largest value, and all values in it with equal decimals."""
     largest = max((abs(value) for value in values if value is not None), default=0.0)
     size, symbol = kind.engineering_unit(largest)
@@ -45,7 +47,9 @@ def _in_one_unit(kind: Kind, values: Sequence[float | None], digits: int = 4) ->
     ]
 
 
-def _table(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int]) -> Table:
+def _table(
+    title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int]
+) -> Table:
     table = Table(
         title=Text(title, style="bold"),
         title_justify="left",
@@ -127,7 +131,9 @@ def show(result: Result, console: Console) -> None:
     if goal := result.objective:
         best = f"Design of {'most' if goal['sense'] == 'maximize' else 'least'} {goal['name']}"
         title = best if result.status == "optimal" else "Closest design"
-        tables.append(_figures(title, result, {name: result.parameters[name] for name in goal["varied"]}))
+        tables.append(
+            _figures(title, result, {name: result.parameters[name] for name in goal["varied"]})
+        )
         if result.status == "optimal" and result.active:
             tables.append(_active(result, goal["name"]))
     if result.results:

@@ -50,7 +50,9 @@ def solve(problem: Problem) -> Solution:
         except ApplicationError:
             return failure
         if not check_optimal_termination(results):
-            return Solution(False, str(results.solver.termination_condition), problem.x, [], 0 * problem.x)
+            return Solution(
+                False, str(results.solver.termination_condition), problem.x, [], 0 * problem.x
+            )
         model.solutions.load_from(results)
         prices = [model.dual.get(row, 0.0) for row in study.inequalities.values()]
         splits = np.cumsum([len(rows.which) for rows in problem.inequalities])[:-1]

@@ -37,11 +37,16 @@ def solve(problem: Problem) -> Solution:
     z = MX.sym("z", len(columns))
     rest = x.copy()
     rest[columns] = 0
-    spread = DM(casadi.Sparsity.triplet(len(x), len(columns), columns.tolist(), range(len(columns))), 1)
+    spread = DM(
+        casadi.Sparsity.triplet(len(x), len(columns), columns.tolist(), range(len(columns))), 1
+    )
     spread = casadi.mtimes(spread, casadi.diag(DM(scale)))
     full = np.nan_to_num(rest) + casadi.mtimes(spread, z)
 
-    sigma, multipliers = MX.sym("sigma"), MX.sym("multipliers", sum(len(r.which) for r in constraints))
+    sigma, multipliers = (
+        MX.sym("sigma"),
+        MX.sym("multipliers", sum(len(r.which) for r in constraints)),
+    )
     f, gradient = MX(0), MX(len(columns), 1)
     g, g_again, jacobians = [], [], []
     weights: dict[System, Any] = {}
@@ -60,7 +65,9 @@ def solve(problem: Problem) -> Solution:
         g_again.append(casadi.mtimes(pick, values) + eased)
         jacobian = casadi.mtimes(casadi.mtimes(pick, jacobian), spread[: system.size, :])
         jacobians.append(jacobian + easing)
-        weights[system] = weights.get(system, 0) + casadi.mtimes(pick.T, multipliers[at : at + count])
+        weights[system] = weights.get(system, 0) + casadi.mtimes(
+            pick.T, multipliers[at : at + count]
+        )
         at += count
     if objective is not None:
         system, factors = objective[0], casadi.sparsify(DM(objective[1]))
@@ -114,6 +121,8 @@ def solve(problem: Problem) -> Solution:
         converged=statistics["success"],
         message=statistics["return_status"].replace("_", " ").lower(),
         x=solved,
-        row_prices=[price / rows.scale for price, rows in zip(prices, constraints, strict=True)][1:],
+        row_prices=[price / rows.scale for price, rows in zip(prices, constraints, strict=True)][
+            1:
+        ],
         column_prices=column_prices,
     )

@@ -63,7 +63,9 @@ class Newton:
             repairing = repair is not None and np.abs(step).max() > REPAIR_ABOVE
             while True:
                 trial = here + damping * step * scale
-                x[columns] = np.clip(trial, here + 0.9 * (lower - here), here + 0.9 * (upper - here))
+                x[columns] = np.clip(
+                    trial, here + 0.9 * (lower - here), here + 0.9 * (upper - here)
+                )
                 if repair is not None and repairing:
                     repair(x)
                 residual = self.system.value(x)[rows] / row_scale
@@ -96,5 +98,7 @@ class Newton:
             factors = splu(matrix)
             return residual / row_scale, row_scale, lambda r: -factors.solve(r)
         except RuntimeError:  # singular, as a stream without flow makes it: take the least step
-            normal = splu(sparse.csc_array(matrix.T @ matrix + 1e-12 * sparse.eye_array(len(scale))))
+            normal = splu(
+                sparse.csc_array(matrix.T @ matrix + 1e-12 * sparse.eye_array(len(scale)))
+            )
             return residual / row_scale, row_scale, lambda r: -normal.solve(matrix.T @ r)

@@ -59,7 +59,9 @@ class _Seeds:
         def sow(x: np.ndarray) -> None:
             numbers = self._inputs.value(x).tolist() if chosen else []
             for i in chosen:
-                places = dict(zip(self._seeds[i].inputs, range(*self._first[i : i + 2]), strict=True))
+                places = dict(
+                    zip(self._seeds[i].inputs, range(*self._first[i : i + 2]), strict=True)
+                )
                 values = {name: numbers[place] for name, place in places.items()}
                 if last.get(i) == (now := list(values.values())) or not np.isfinite(now).all():
                     continue
@@ -99,7 +101,9 @@ class Starter:
 
     def deferred(self, free: np.ndarray) -> np.ndarray:
         """Pairs of a deferred row and column; none if the rest cannot be solved without them."""
-        held = np.array([pair for pair in self._deferred if free[pair[1]]], dtype=int).reshape(-1, 2)
+        held = np.array([pair for pair in self._deferred if free[pair[1]]], dtype=int).reshape(
+            -1, 2
+        )
         rows, columns = self.without(held, free)
         return held if levels(self._by_row[rows, :][:, columns]) is not None else held[:0]
 
@@ -107,12 +111,9 @@ class Starter:
         rows = np.setdiff1d(np.arange(self._system.count), held[:, 0])
         return rows, np.setdiff1d(np.flatnonzero(free), held[:, 1])
 
+    @np.errstate(all="ignore")
     def cold(self, x: np.ndarray, free: np.ndarray) -> bool:
         """Fill in the free entries of x, whatever they hold. Whether that solved the model."""
-        with np.errstate(all="ignore"):
-            return self._cold(x, free)
-
-    def _cold(self, x: np.ndarray, free: np.ndarray) -> bool:
         equations = self._equations
         x[free] = np.nan
         typical = equations.typical(x)
@@ -145,6 +146,7 @@ class Starter:
                 return False
         return False
 
+    @np.errstate(all="ignore")
     def warm(self, x: np.ndarray, newton: Newton, domain: Domain) -> bool:
         """Solve from the values in x, which is left as it was on failure."""
         unsolved = np.zeros(len(x), dtype=bool)
@@ -201,13 +203,17 @@ class Starter:
                 return True
         return False
 
-    def _guess_from_neighbours(self, x: np.ndarray, columns: np.ndarray, unsolved: np.ndarray) -> None:
+    def _guess_from_neighbours(
+        self, x: np.ndarray, columns: np.ndarray, unsolved: np.ndarray
+    ) -> None:
         variables, pattern, by_row = self._equations.variables, self._system.pattern, self._by_row
 
         def kin(column: int) -> list[int]:
             family = getattr(variables[column], "family", None)
             rows = pattern.indices[pattern.indptr[column] : pattern.indptr[column + 1]]
-            near = {c for r in rows for c in by_row.indices[by_row.indptr[r] : by_row.indptr[r + 1]]}
+            near = {
+                c for r in rows for c in by_row.indices[by_row.indptr[r] : by_row.indptr[r + 1]]
+            }
             return sorted(c for c in near if getattr(variables[c], "family", 0) == family)
 
         waiting = {c: kin(c) for c in columns.tolist() if getattr(variables[c], "family", None)}

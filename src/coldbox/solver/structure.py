@@ -70,10 +70,15 @@ def flaws(pattern: sparse.sparray) -> list[Flaw]:
         part_rows, part_columns = np.sort(part_rows).astype(int), np.sort(part_columns).astype(int)
         part = sparse.coo_array(sparse.csr_array(pattern)[part_rows, :][:, part_columns])
         split, size = len(part_rows), len(part_rows) + len(part_columns)
-        graph = sparse.coo_array((np.ones(part.nnz), (part.row, part.col + split)), shape=(size, size))
+        graph = sparse.coo_array(
+            (np.ones(part.nnz), (part.row, part.col + split)), shape=(size, size)
+        )
         count, piece = csgraph.connected_components(graph, directed=False)
         for i in range(count):
             found.append(
-                Flaw(part_rows[piece[:split] == i].tolist(), part_columns[piece[split:] == i].tolist())
+                Flaw(
+                    part_rows[piece[:split] == i].tolist(),
+                    part_columns[piece[split:] == i].tolist(),
+                )
             )
     return found

@@ -46,7 +46,9 @@ class System:
             if isinstance(right, SumExpression) and right.nargs() > LONG_SUM:
                 parts = [translator(left), *(-translator(term) for term in right.args)]
             else:
-                parts = [translator(left) - translator(right) if right is not None else translator(left)]
+                parts = [
+                    translator(left) - translator(right) if right is not None else translator(left)
+                ]
             terms += parts
             owners += [row] * len(parts)
         self._terms = _column(terms)
@@ -63,8 +65,12 @@ class System:
                 calls.setdefault(id(output.call), (output.call, {}))[1][output.output] = symbol
         groups: dict[tuple[Any, tuple[Any, ...]], list[Any]] = defaultdict(list)
         for call, symbols in calls.values():
-            groups[call.formula, tuple(name for name in call.outputs if name in symbols)].append((call, symbols))
-        self._groups = [(formula, names, len(members)) for (formula, names), members in groups.items()]
+            groups[call.formula, tuple(name for name in call.outputs if name in symbols)].append(
+                (call, symbols)
+            )
+        self._groups: list[tuple[Any, tuple, int]] = [
+            (formula, names, len(members)) for (formula, names), members in groups.items()
+        ]
         ordered = [(names, *member) for (_, names), members in groups.items() for member in members]
         self._u = _column([translator(a) for _, call, _ in ordered for a in call.arguments])
         self._y = _column([symbols[name] for names, _, symbols in ordered for name in names])
@@ -94,7 +100,7 @@ class System:
         rows = casadi.densify(_product(self._adding, self._terms))
         x = MX.sym("x", self.size)
         outer = Function("outer", [self._x, self._y], [rows])
-        return Function("value", [x], [outer(x, *self._formulas(x, 0))])
+        return Function("value", [x], [casadi.densify(outer(x, *self._formulas(x, 0)))])
 
     @cached_property
     def _argument_slopes(self) -> Function:
@@ -116,7 +122,7 @@ class System:
         x = MX.sym("x", self.size)
         y, _, _, lift = self._first_order(x)
         values, slopes = outer(x, y)
-        return Function("jacobian", [x], [values, _product(slopes, lift)])
+        return Function("jacobian", [x], [casadi.densify(values), _product(slopes, lift)])
 
     @cached_property
     def hessian_function(self) -> Function:
@@ -133,7 +139,7 @@ class System:
         y, y_by_u, u_by_x, lift = self._first_order(x)
         hessian, by_y = outer(x, y, multipliers)
         shapes = [(n, formula.arguments, formula.arguments) for formula, _, n in self._groups]
-        of_formulas = _diagonal(*self._formulas(x, 2, by_y), shapes)
+        of_formulas = _diagonal(self._formulas(x, 2, by_y)[0], shapes)
         hessian = _product(lift.T, _product(hessian, lift))
         hessian += _product(u_by_x.T, _product(of_formulas, u_by_x))
         hessian += of_arguments(x, casadi.densify(_product(y_by_u.T, by_y)))
@@ -169,7 +175,9 @@ class System:
     def row_scales(self, x: np.ndarray, scale: np.ndarray) -> np.ndarray:
         """The size of each row: the most that a change of one variable by its scale moves it."""
         pattern = self.pattern
-        moves = np.abs(self.linearise(x)[1]) * np.repeat(scale[: self.size], np.diff(pattern.indptr))
+        moves = np.abs(self.linearise(x)[1]) * np.repeat(
+            scale[: self.size], np.diff(pattern.indptr)
+        )
         largest = np.zeros(pattern.shape[0])
         np.fmax.at(largest, pattern.indices, np.where(np.isfinite(moves), moves, 0))
         return np.where(largest > 0, largest, 1.0)

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 import casadi
+from casadi import SX
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr import relational_expr as relations
 
 from coldbox.algebra import Call, Expr, Least, Output
 from coldbox.errors import InputError
 
-SX = casadi.SX
 CASADI_NAMES = {"abs": "fabs"}
 OPERATIONS: list[tuple[type, Callable[..., Any]]] = [
     (nodes.SumExpression, lambda first=0.0, *rest: sum(rest, first)),
@@ -96,7 +96,9 @@ class Translator:
         if type(node) not in self._operations:
             found = [operation for base, operation in OPERATIONS if isinstance(node, base)]
             if not found:
-                raise InputError(f"the built-in solver takes algebra only, and not {node.getname()}")
+                raise InputError(
+                    f"the built-in solver takes algebra only, and not {node.getname()}"
+                )
             self._operations[type(node)] = found[0]
         return self._operations[type(node)]
 

@@ -26,13 +26,17 @@ def run(case: Case, *, set: Mapping[str, object] | None = None, solver: str = "i
     content = _table("the case", read_case(case), KEYS)
     plant = _plant(content, set or {})
     if "optimize" in content:
-        return optimize(plant, **_table("optimize", content["optimize"], OPTIMIZE_KEYS), solver=solver)
+        return optimize(
+            plant, **_table("optimize", content["optimize"], OPTIMIZE_KEYS), solver=solver
+        )
     return plant.solve(solver)
 
 
 def _plant(content: Mapping[str, Any], overrides: Mapping[str, object]) -> Flowsheet:
     if "flowsheet" not in content:
-        raise InputError(f"the case names no flowsheet; add, say, flowsheet = \"{next(iter(READY))}\"")
+        raise InputError(
+            f'the case names no flowsheet; add, say, flowsheet = "{next(iter(READY))}"'
+        )
     ready = ready_plant(content["flowsheet"])
     parameters = {**_table("parameters", content.get("parameters", {})), **overrides}
     return ready(**{str(name): value for name, value in parameters.items()})

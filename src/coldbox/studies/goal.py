@@ -39,13 +39,17 @@ def read_goal(
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(f"vary = {shown(vary)}: expected parameters, each with [lowest, highest]")
     if not isinstance(subject_to, Mapping | None):
-        raise InputError(f"subject_to = {shown(subject_to)}: expected results, each with min or max")
+        raise InputError(
+            f"subject_to = {shown(subject_to)}: expected results, each with min or max"
+        )
     return Goal(
         name=name,
         objective=plant[name],
         sign=1 if maximize is None else -1,
         ranges=[read_range(plant, key, ends) for key, ends in vary.items()],
-        bounds=[b for key, sides in (subject_to or {}).items() for b in _read_bounds(plant, key, sides)],
+        bounds=[
+            b for key, sides in (subject_to or {}).items() for b in _read_bounds(plant, key, sides)
+        ],
     )
 
 

@@ -56,7 +56,9 @@ def report(plant: Flowsheet, search: Search, outcome: Outcome | None) -> Result:
             result.status, result.active = "optimal", _active(search, outcome)
     finally:
         search.equations.write(before)
-    result.parameters |= {r.name: float(outcome.x[c]) for r, c in zip(ranges, search.varied, strict=True)}
+    result.parameters |= {
+        r.name: float(outcome.x[c]) for r, c in zip(ranges, search.varied, strict=True)
+    }
     kinds = [(c.name, c.unit, c.kind) for c in search.limits.conditions]
     for name, unit, kind in kinds + [(r.name, None, r.variable.kind) for r in ranges]:
         result._kinds[limit_key({"limit": name, "unit": unit})] = kind

@@ -51,7 +51,7 @@ class Search:
 
     def best(self) -> Outcome | None:
         """The first optimum found; failing that, the design that comes closest to the limits."""
-        conflicts = []
+        conflicts: list[Outcome] = []
         for x in self.starts():
             outcome = self.improve(x, hopeful=not conflicts)
             if outcome is not None and outcome.conflict is None:
@@ -80,9 +80,13 @@ class Search:
             rough = self._solve(x, kept=self._of_units, eased=self._of_units, frozen=True)
             x = x if rough is None else rough.x
         if hopeful and not self._of_units[self.broken(x)].any():
-            if (outcome := self._optimum(x)) is not None or not self.broken(x):
+            outcome = self._optimum(x)
+            if outcome is not None or not self.broken(x):
                 return outcome
-        for left, kept, eased in ((2, self._of_units, self._of_units), (1, everything, ~self._of_units)):
+        for left, kept, eased in (
+            (2, self._of_units, self._of_units),
+            (1, everything, ~self._of_units),
+        ):
             if eased[self.broken(x)].any():
                 if (outcome := self._solve(x, kept, eased)) is None:
                     return None
@@ -142,18 +146,24 @@ class Search:
         size = np.nan_to_num(abs(self._objectives.value(x)[1:].min()), posinf=0)
         return float(max(size, 0.01 * self._objectives.row_scales(x, domain.scale(x))[1]))
 
-    def _relevant(self, rows: list[Rows], weights: np.ndarray, frozen: bool) -> tuple[np.ndarray, ...]:
+    def _relevant(
+        self, rows: list[Rows], weights: np.ndarray, frozen: bool
+    ) -> tuple[np.ndarray, ...]:
         """The equations and variables that the objective and the limits depend on."""
         starter = self._simulator.starter
         held = starter.deferred(self._free) if frozen else np.empty((0, 2), dtype=int)
         equalities, unknowns = starter.without(held, self._free)
         wanted = np.zeros(len(self._free), dtype=bool)
-        for system, which in [(self._objectives, np.flatnonzero(weights))] + [(r.system, r.which) for r in rows]:
+        for system, which in [(self._objectives, np.flatnonzero(weights))] + [
+            (r.system, r.which) for r in rows
+        ]:
             wanted[sparse.csr_array(system.pattern)[which, :].indices] = True
         square = self.equations.system.pattern[:, unknowns][equalities, :]
         kept_rows, kept_columns = needed(square, wanted[unknowns])
         spare = np.array([self._spare] if weights[0] else [], dtype=int)
-        return equalities[kept_rows], np.unique(np.concatenate([unknowns[kept_columns], self.varied, spare]))
+        return equalities[kept_rows], np.unique(
+            np.concatenate([unknowns[kept_columns], self.varied, spare])
+        )
 
     def _domain(self, x: np.ndarray) -> Domain:
         domain = self._simulator.domain(x)

@@ -50,7 +50,9 @@ class Film:
 
     def alpha_of_fluid(self, phase: Any) -> Expr:
         m, n = self.m, self.n
-        return exp((1 - n) * log(phase.conductivity) + n * log(phase.cp) + (n - m) * log(phase.viscosity))
+        return exp(
+            (1 - n) * log(phase.conductivity) + n * log(phase.cp) + (n - m) * log(phase.viscosity)
+        )
 
     def gradient_of_channel(self, G: Expr, d: Expr) -> Expr:
         return self.C_f * (G * d) ** self.m_f * G**2 / (2 * d)
@@ -88,7 +90,11 @@ class CoiledTube(Sizing):
         along = exchanger.along
         hot, cold = along.sides["hot"], along.sides["cold"]
         G1, G2, phi = self.tube_mass_velocity, self.shell_mass_velocity, self.fin_factor
-        d1, d2, de = self.tube_inner_diameter, self.tube_outer_diameter, self.shell_hydraulic_diameter
+        d1, d2, de = (
+            self.tube_inner_diameter,
+            self.tube_outer_diameter,
+            self.shell_hydraulic_diameter,
+        )
         for side in (hot, cold):
             side.warm.medium.require_transport()
 
@@ -96,7 +102,9 @@ class CoiledTube(Sizing):
         self.films = films = Block(concrete=True)
         films.tube, films.winding = Quantity(COEFFICIENT), Quantity(COEFFICIENT)
         films.in_tube = Constraint(expr=films.tube == d2 / (TUBE.alpha_of_channel(G1, d1) * d1))
-        films.outside = Constraint(expr=films.winding == 1 / (WINDING.alpha_of_channel(G2, de) * phi))
+        films.outside = Constraint(
+            expr=films.winding == 1 / (WINDING.alpha_of_channel(G2, de) * phi)
+        )
         films.node = Block(range(len(along.positions)))
         for node, forward, back in zip(films.node.values(), *along.states.values(), strict=True):
             in_tube = films.tube / forward.mean(TUBE.alpha_of_fluid)
@@ -115,7 +123,9 @@ class CoiledTube(Sizing):
         length_per_resistance = shared(margin * (hot.warm.h - hot.cold.h) * G1 * d1**2 / (4 * d2))
         self.tube_length = Derived(LENGTH, length_per_resistance * area_per_duty, sized)
         # The return flow of an impossible design may vanish or reverse.
-        return_flow = maximum(absolute(cold.warm.mass_flow), 1e-6 * absolute(hot.warm.mass_flow) + 1e-20)
+        return_flow = maximum(
+            absolute(cold.warm.mass_flow), 1e-6 * absolute(hot.warm.mass_flow) + 1e-20
+        )
         free_section = shared(return_flow / G2)
         height_per_resistance = shared(margin * exchanger.duty * phi * de / (4 * free_section))
         self.height = Derived(LENGTH, height_per_resistance * area_per_duty, sized)
@@ -139,13 +149,17 @@ class CoiledTube(Sizing):
                 self._lose_pressure(exchanger, name, shared(friction), LARGEST_DROP * inlet.p)
         if self.heat_leak:
             T_ambient, T_mean = exchanger.T_ambient, (cold.warm.T + cold.cold.T) / 2
-            conductivity = self.insulation_conductivity * (absolute(T_ambient + T_mean) / 600) ** 0.2
+            conductivity = (
+                self.insulation_conductivity * (absolute(T_ambient + T_mean) / 600) ** 0.2
+            )
             surface = 1.1 * pi * self.shell_diameter * self.height
             leak = surface * conductivity * (T_ambient - T_mean) / self.insulation_thickness
             self.insulation = Constraint(expr=exchanger.heat_leak == leak)
             exchanger.lose("heat_leak", self.insulation)
 
-    def _lose_pressure(self, exchanger: HeatExchanger, side: str, friction: Expr, most: Expr) -> None:
+    def _lose_pressure(
+        self, exchanger: HeatExchanger, side: str, friction: Expr, most: Expr
+    ) -> None:
         name = f"pressure_drop_{side}"
         drop, cap = exchanger.component(name), 1.01 * most
         equation = Constraint(expr=drop == clip(friction, -cap, cap))

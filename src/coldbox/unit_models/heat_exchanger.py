@@ -111,7 +111,10 @@ class HeatExchanger(Unit):
         self.along = along = Sections()
         along.build(hot, cold, self.sections, floor, mirrored=coupled)
         self.define("pinch", pinch := Least(along.steps))
-        self.UA.exists_if = [pinch - floor, self.duty + 1e-9 * self.duty.kind.typical * hot_in.mass_flow]
+        self.UA.exists_if = [
+            pinch - floor,
+            self.duty + 1e-9 * self.duty.kind.typical * hot_in.mass_flow,
+        ]
         inverse_mean = along.integral("inverse_difference", [1.0] * len(along.positions))
         self.conductance = Constraint(expr=self.duty * inverse_mean == self.UA)
         self.mean_difference = Derived(TEMPERATURE_DIFFERENCE, 1 / inverse_mean, self.UA.exists_if)
@@ -119,7 +122,9 @@ class HeatExchanger(Unit):
         self.approach = Limit(
             TEMPERATURE_DIFFERENCE,
             pinch,
-            at_least=maximum(self.min_approach, 3 * LEAST_DIFFERENCE) if coupled else self.min_approach,
+            at_least=maximum(self.min_approach, 3 * LEAST_DIFFERENCE)
+            if coupled
+            else self.min_approach,
             why=self._explain_pinch,
             tolerance=APPROACH_TOLERANCE,
             label="min_approach",
@@ -133,7 +138,9 @@ class HeatExchanger(Unit):
             secondary=True,
         )
         if self.cold_phase == "vapour":
-            ends = [s.h - s.medium.boundaries(s.p, s.composition)["dew"] for s in (cold_in, cold_out)]
+            ends = [
+                s.h - s.medium.boundaries(s.p, s.composition)["dew"] for s in (cold_in, cold_out)
+            ]
             self.stays_vapour = Limit(
                 SPECIFIC_ENERGY,
                 Least(ends),
@@ -162,7 +169,9 @@ class HeatExchanger(Unit):
         if self.sizing is None:
             return []
         found = [
-            side.warm.medium.transport_warning(side.warm.p.value, side.cold.T.value, side.warm.T.value)
+            side.warm.medium.transport_warning(
+                side.warm.p.value, side.cold.T.value, side.warm.T.value
+            )
             for side in self.along.sides.values()
         ]
         return [warning for warning in dict.fromkeys(found) if warning]
@@ -171,7 +180,11 @@ class HeatExchanger(Unit):
         show = TEMPERATURE_DIFFERENCE.show
         digits = next(n for n in range(2, 9) if n == 8 or show(pinch, n) != show(allowed, n))
         digits += abs(pinch) >= 100
-        gap = f"cross by {show(-pinch, digits)}" if pinch < 0 else f"come within {show(pinch, digits)}"
+        gap = (
+            f"cross by {show(-pinch, digits)}"
+            if pinch < 0
+            else f"come within {show(pinch, digits)}"
+        )
         rule = f"min_approach is {show(self.min_approach.value)}"
         if pinch >= self.min_approach.value - APPROACH_TOLERANCE:
             rule = "that would take an endless surface, with endless losses"

@@ -9,7 +9,7 @@ from coldbox.algebra import Expr, Least
 from coldbox.quantities import Kind
 
 Explanation = str | Callable[[int, float, float], str]
-"""Text with {value}, {bound} and {excess}, or a function of the worst term, its value, the bound."""
+"""Text with {value}, {bound} and {excess}, or a function of (worst term, value, bound)."""
 
 
 class Limit(ConstraintList):

@@ -16,7 +16,6 @@ from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import MassBalance, Unit, entropy_balance
 
-
 BOUNDARY_TOLERANCE = 1.0
 """J/kg; more than the error of a fitted phase boundary."""
 
@@ -47,7 +46,10 @@ class Machine(Unit):
                 why="it would need an efficiency of {value}, and so destroy entropy",
             )
             self.positive_efficiency = Limit(
-                EFFICIENCY, self.efficiency, at_least=0.0, why="it would need an efficiency of {value}"
+                EFFICIENCY,
+                self.efficiency,
+                at_least=0.0,
+                why="it would need an efficiency of {value}",
             )
 
     def _pressure_rises(self, inlet: Stream, outlet: Stream) -> None:

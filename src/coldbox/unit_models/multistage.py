@@ -7,7 +7,7 @@ from coldbox.unit_models.machines import Machine
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import MassBalance, entropy_balance
-from coldbox.variables import Derived
+from coldbox.variables import Derived, Quantity
 
 
 class MultistageCompressor(Machine):
@@ -19,10 +19,14 @@ class MultistageCompressor(Machine):
         "T_intercooling": Parameter(TEMPERATURE, doc="of the gas after each intercooler"),
     }
 
+    on_demand = frozenset({"T_intercooling"})
+
     def equations(self, inlet: Stream, outlet: Stream) -> None:
         self.mass_balance = MassBalance([inlet], [outlet])
         self._pressure_rises(inlet, outlet)
         self._second_law()
+        if self.stages > 1 and not self.has("T_intercooling"):
+            self.T_intercooling = Quantity(TEMPERATURE)
 
         medium, composition = inlet.medium, inlet.composition
         self.stage = Block(range(1, self.stages + 1))
@@ -38,7 +42,9 @@ class MultistageCompressor(Machine):
                 stage.discharge = discharge = Point(f"discharge of stage {number}")
                 discharge.at(medium, p, composition)
             work.append(discharge.h - suction.h)
-            stage.compression = Constraint(expr=self.efficiency * work[-1] == stage.ideal.h - suction.h)
+            stage.compression = Constraint(
+                expr=self.efficiency * work[-1] == stage.ideal.h - suction.h
+            )
             if number < self.stages:
                 stage.cooled = suction = Point(f"outlet of intercooler {number}")
                 suction.at(medium, p, composition)
@@ -47,9 +53,8 @@ class MultistageCompressor(Machine):
 
         self.energy_balance = Constraint(expr=self.power == inlet.mass_flow * sum(work))
         self.heat_rejected = Derived(POWER, inlet.mass_flow * sum(cooling))
-        self.entropy_generation = entropy_balance(
-            [inlet], [outlet], with_heat=-self.heat_rejected / self.T_intercooling
-        )
+        with_heat = -self.heat_rejected / self.T_intercooling if cooling else 0.0
+        self.entropy_generation = entropy_balance([inlet], [outlet], with_heat)
         if cooling:
             self.reversed_duty = Limit(
                 SPECIFIC_ENERGY,

@@ -97,7 +97,10 @@ def _falling(floor: Expr, *differences: Expr) -> SimpleNamespace:
     """Below `floor` the surface grows on steadily, so that a given UA has one solution."""
     short = [positive(floor - difference) for difference in differences]
     return _log_mean_weights(
-        [shared(d + s + floor**2 / (floor + s) - floor) for d, s in zip(differences, short, strict=True)]
+        [
+            shared(d + s + floor**2 / (floor + s) - floor)
+            for d, s in zip(differences, short, strict=True)
+        ]
     )
 
 
@@ -119,8 +122,9 @@ class Sections(ScalarBlock):
     def build(self, hot: Side, cold: Side, count: int, floor: Expr, mirrored: bool) -> None:
         self.sides = {"hot": hot, "cold": cold}
         self.crossings: dict[tuple[str, str], Quantity] = {}
-        zones = list(pairwise([0.0, *self._edges(), 1.0]))
-        self.positions = [0.0] + [
+        edges: list[Expr] = [0.0, *self._edges(), 1.0]
+        zones = list(pairwise(edges))
+        self.positions: list[Expr] = [0.0] + [
             end if k == count else shared(start + (end - start) * (k / count))
             for start, end in zones
             for k in range(1, count + 1)
@@ -147,10 +151,12 @@ class Sections(ScalarBlock):
                 for node, factor in _curvature(count, section):
                     shares[zone * count + node].append(factor * whole)
         for node, parts in zip(self.node.values(), shares, strict=True):
-            node.weight = Quantity(WEIGHT, doc="the node's share of the integral of dz / difference")
+            node.weight = Quantity(
+                WEIGHT, doc="the node's share of the integral of dz / difference"
+            )
             node.quadrature = Constraint(expr=sum(parts) == node.weight)
 
-    def _edges(self) -> list[Quantity]:
+    def _edges(self) -> list[Expr]:
         """The positions of all phase boundaries, in order."""
         edges: list[Expr] = []
         for name, side in self.sides.items():
@@ -163,7 +169,9 @@ class Sections(ScalarBlock):
                 chord = warm[boundary] + z * (cold[boundary] - warm[boundary])
                 bend = shared(side.boundaries(side.at(z)[0])[boundary] - chord)
                 above = (side.warm.h - warm[boundary] - bend, side.cold.h - cold[boundary] - bend)
-                self.add_component(f"at_{name}_{boundary}", Constraint(expr=z == _positive_share(*above)))
+                self.add_component(
+                    f"at_{name}_{boundary}", Constraint(expr=z == _positive_share(*above))
+                )
                 edges.append(z)
                 for i in range(len(edges) - 1, len(edges) - 1 - settled, -1):
                     pair = edges[i - 1], edges[i]
@@ -181,7 +189,9 @@ class Sections(ScalarBlock):
                 else:
                     node.add_component(name, block := Block(concrete=True))
                     stream, (p, h) = side.warm, side.at(self.positions[k])
-                    state = block.state = stream.medium.state(block, p, h, stream.composition, side.region)
+                    state = block.state = stream.medium.state(
+                        block, p, h, stream.composition, side.region
+                    )
                 self.states[name].append(state)
             node.difference = Quantity(TEMPERATURE_DIFFERENCE)
             hot, cold = self.states["hot"][k], self.states["cold"][k]
@@ -190,7 +200,9 @@ class Sections(ScalarBlock):
     def integral(self, name: str, values: Sequence[Expr]) -> Quantity:
         """The integral of value dz / difference, from the values at the nodes."""
         self.add_component(name, total := Quantity(COEFFICIENT, guess=1.0))
-        terms = [node.weight * value for node, value in zip(self.node.values(), values, strict=True)]
+        terms = [
+            node.weight * value for node, value in zip(self.node.values(), values, strict=True)
+        ]
         self.add_component(f"{name}_sum", Constraint(expr=total == sum(terms)))
         return total
 

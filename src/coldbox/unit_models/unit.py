@@ -57,7 +57,7 @@ class Unit(Part):
 class MassBalance(ConstraintList):
     """The total mass flow, and that of each component, is conserved.
 
-    With `same_composition`, the outlets simply take the first inlet's, which holds at zero flow too.
+    With `same_composition`, the outlets take the first inlet's, which holds at zero flow too.
     """
 
     def __init__(
