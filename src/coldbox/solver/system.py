@@ -63,7 +63,7 @@ class System:
         for symbol in casadi.symvar(self._terms):
             if (output := translator.outputs.get(symbol.element_hash())) is not None:
                 calls.setdefault(id(output.call), (output.call, {}))[1][output.output] = symbol
-        groups: dict[tuple[Any, tuple[Any, ...]], list[Any]] = defaultdict(list)
+        groups: dict[Any, list[Any]] = defaultdict(list)
         for call, symbols in calls.values():
             groups[call.formula, tuple(name for name in call.outputs if name in symbols)].append(
                 (call, symbols)
