@@ -6,21 +6,38 @@ from typing import TYPE_CHECKING, Any
 from coldbox.errors import InputError
 
 __version__ = "0.1.0"
-__all__ = ["Flowsheet", "InputError", "Result", "flowsheets", "optimize", "run", "unit_models"]
+__all__ = [
+    "Flowsheet",
+    "InputError",
+    "Result",
+    "boundary",
+    "flowsheets",
+    "optimize",
+    "run",
+    "sensitivity",
+    "sweep",
+    "tradeoff",
+    "unit_models",
+]
 
 if TYPE_CHECKING:
     from coldbox import flowsheets, unit_models
     from coldbox.flowsheets import Flowsheet
     from coldbox.flowsheets.result import Result
+    from coldbox.studies.boundary import boundary
     from coldbox.studies.case import run
     from coldbox.studies.optimize import optimize
+    from coldbox.studies.sensitivity import sensitivity
+    from coldbox.studies.sweep import sweep
+    from coldbox.studies.tradeoff import tradeoff
 
 # Imported on first use, so that `coldbox --help` need not wait for Pyomo and CasADi.
 _HOMES = {
     "Flowsheet": "flowsheets",
     "Result": "flowsheets.result",
-    "optimize": "studies.optimize",
     "run": "studies.case",
+} | {
+    name: f"studies.{name}" for name in ("boundary", "optimize", "sensitivity", "sweep", "tradeoff")
 }
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from functools import cached_property
+from operator import getitem
 from typing import Any, TypeAlias
 
 import casadi
@@ -120,6 +121,9 @@ class Least(_Lazy):
             level = least + level[2 * len(least) :]
         return level[0]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Least, (self.terms,)
+
     def __deepcopy__(self, memo: dict) -> "Least":
         return Least(deepcopy(self.terms, memo))
 
@@ -148,6 +152,9 @@ class Formula:
     def __call__(self, *arguments: Expr) -> "Call":
         return Call(self, tuple(map(shared, arguments)))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Formula, (self.evaluate, self.arguments)
+
     @cached_property
     def _symbolic(self) -> tuple[casadi.SX, Any]:
         u = casadi.SX.sym("u", self.arguments)
@@ -175,6 +182,9 @@ class Call:
         self.formula = formula
         self.arguments = arguments
         self.outputs: dict[OutputName, Output] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Call, (self.formula, self.arguments)
 
     def __deepcopy__(self, memo: dict) -> "Call":
         return Call(self.formula, deepcopy(self.arguments, memo))
@@ -205,6 +215,9 @@ class Output(_Lazy):
 
     def write_out(self) -> Expr:
         return _pick(self.call.written_out, self.output)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getitem, (self.call, self.output)
 
     def __deepcopy__(self, memo: dict) -> "Output":
         return deepcopy(self.call, memo)[self.output]

@@ -1,7 +1,6 @@
 """The `coldbox` command. Only the commands that need them import the numerical libraries."""
 
 import argparse
-import json
 import os
 import sys
 from collections.abc import Sequence
@@ -22,7 +21,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"coldbox {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    run = commands.add_parser("run", help="solve or optimise a case")
+    run = commands.add_parser("run", help="solve a case, or run its study")
     run.add_argument(
         "case", metavar="CASE", help="a .toml or .json file, or a ready flowsheet's name"
     )
@@ -40,6 +39,15 @@ def _parser() -> argparse.ArgumentParser:
         default="ipopt",
         help="the built-in IPOPT (default), or the executable that IDAES finds",
     )
+    run.add_argument(
+        "--out",
+        metavar="DIR",
+        help="save result.json, and a study's table.csv, there; an interrupted sweep resumes from it",
+    )
+    run.add_argument(
+        "--workers", type=int, default=1, metavar="N", help="share a sweep among N processes"
+    )
+    run.add_argument("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
     run.set_defaults(command=_run)
 
     commands.add_parser("list", help="list the ready flowsheets").set_defaults(command=_list)
@@ -62,13 +70,18 @@ def _settings(assignments: Sequence[str]) -> dict[str, str]:
 
 def _run(arguments: argparse.Namespace) -> int:
     settings = _settings(arguments.set)
+    from coldbox.reports.files import Folder
     from coldbox.studies.case import run
 
-    result = run(arguments.case, set=settings, solver=arguments.solver)
+    folder = None if arguments.out is None else Folder(arguments.out)
+    options = {name: getattr(arguments, name) for name in ("solver", "workers", "scheduler", "out")}
+    result = run(arguments.case, set=settings, **options)
+    if folder is not None:
+        folder.save(result)
     for warning in result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if arguments.json:
-        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+        sys.stdout.writelines(result.json_pieces())
     else:
         from rich.console import Console
 
@@ -102,6 +115,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
+        resumable = getattr(arguments, "out", None)
+        print(
+            "interrupted" + ("; a sweep resumes with the same command" if resumable else ""),
+            file=sys.stderr,
+        )
         return INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

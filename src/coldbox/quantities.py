@@ -106,7 +106,8 @@ def _convert(number: float, unit: str, kind: Kind) -> float:
 
     def in_si(magnitude: float) -> float:
         with_powers = re.sub(r"(?<=m)([23])\b", r"^\1", unit)
-        return float(_registry().Quantity(magnitude, with_powers).m_as(kind.unit))
+        given, si = (re.sub("^/", "1/", text) for text in (with_powers, kind.unit))
+        return float(_registry().Quantity(magnitude, given).m_as(si))
 
     # Ten degrees Celsius of difference are ten kelvin.
     return in_si(number) - (in_si(0.0) if kind.name == TEMPERATURE_DIFFERENCE.name else 0.0)
@@ -183,4 +184,10 @@ CONDUCTANCE = Kind("conductance", "W/K", _prefixed("W/K"), typical=1e3, extensiv
 AREA = Kind("area", "m^2", typical=10, extensive=True, at_least=0)
 LENGTH = Kind("length", "m", ((1e-3, "mm"), (1.0, "m")), typical=1e-3, above=0)
 MASS_VELOCITY = Kind("mass velocity", "kg/(m^2 s)", above=0)
+DURATION = Kind("time", "s", ((1.0, "s"), (3600.0, "h")), above=0)
+# Money is in any one currency, which is not named.
+MONEY = Kind("money", "", typical=1e3, extensive=True)
+AREA_PRICE = Kind("price per area", "/m^2", at_least=0)
+ENERGY_PRICE = Kind("price per energy", "/J", ((1 / 3.6e6, "/kWh"),), typical=1e-8, at_least=0)
+MASS_PRICE = Kind("price per mass", "/kg", typical=0.01)
 CONDUCTIVITY = Kind("thermal conductivity", "W/(m K)", typical=0.01, at_least=0)

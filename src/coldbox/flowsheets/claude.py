@@ -40,6 +40,9 @@ class Claude(Plant):
         "compressor_stages": Parameter(q.Count(1, 20), 3, "of equal pressure ratio"),
         "compressor_efficiency": Parameter(q.EFFICIENCY, 0.8, "isentropic, of each stage"),
         "expander_recovery": Parameter(q.FRACTION, 0.0, "share of its power that is put to use"),
+        "area_price": Parameter(q.AREA_PRICE, 1000.0, "of exchanger surface, in any currency"),
+        "energy_price": Parameter(q.ENERGY_PRICE, 0.1 / 3.6e6, "in the same currency"),
+        "payback_time": Parameter(q.DURATION, 2e4 * 3600, "of running, to pay off the surface"),
         "sections": SECTIONS,
     }
     example = """[optimize]
@@ -102,7 +105,9 @@ subject_to = { total_area = { max = "70 m^2" } }"""
         result("liquid_flow", liquid.mass_flow, q.MASS_FLOW)
         power = self["compressor.power"] - p.expander_recovery * self["expander.power"]
         least_work = liquid.h - intake.h - p.T_ambient * (liquid.s - intake.s)
-        result("specific_work", power / liquid.mass_flow, q.SPECIFIC_ENERGY, liquid.mass_flow)
+        work = result(
+            "specific_work", power / liquid.mass_flow, q.SPECIFIC_ENERGY, liquid.mass_flow
+        )
         result("figure_of_merit", least_work * liquid.mass_flow / power, exists_if=liquid.mass_flow)
         result("compressor_power", self["compressor.power"], q.POWER)
         result("expander_power", self["expander.power"], q.POWER)
@@ -114,3 +119,8 @@ subject_to = { total_area = { max = "70 m^2" } }"""
         result("total_heat_leak", total("heat_leak"), q.POWER)
         result("pressure_drop_forward", total("pressure_drop_hot"), q.PRESSURE_DIFFERENCE)
         result("pressure_drop_return", total("pressure_drop_cold"), q.PRESSURE_DIFFERENCE)
+        capital = result("capital_cost", p.area_price * total("area"), q.MONEY)
+        running = result("running_cost", p.energy_price * work, q.MASS_PRICE)
+        result(
+            "specific_cost", running + capital / (p.payback_time * liquid.mass_flow), q.MASS_PRICE
+        )

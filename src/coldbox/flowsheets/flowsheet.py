@@ -1,7 +1,7 @@
 """Units joined by streams."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,11 @@ from pyomo.core import Block, ConcreteModel
 
 from coldbox.algebra import Expr
 from coldbox.errors import InputError, shown, unknown
-from coldbox.flowsheets.readout import Table
-from coldbox.flowsheets.result import Result
+from coldbox.flowsheets.result import Result, Status
 from coldbox.flowsheets.simulator import Simulator
 from coldbox.flowsheets.specification import check_degrees_of_freedom, check_ranges
 from coldbox.flowsheets.wiring import Link, connect
-from coldbox.quantities import NUMBER, Kind
+from coldbox.quantities import NUMBER, Kind, Reader
 from coldbox.solver import find_solver
 from coldbox.unit_models import Stream, Unit
 from coldbox.unit_models.part import Part
@@ -42,7 +41,6 @@ class Flowsheet:
         self._model.parameters, self._model.results = Block(), Block()
         self._connected = self._started = False
         self._simulator: Simulator | None = None
-        self._result_table: Table | None = None
 
     def add(self, **units: Unit) -> None:
         """Add units under their names."""
@@ -88,7 +86,6 @@ class Flowsheet:
         """A named figure to report. It is missing where `exists_if` is negative."""
         figure = self._results[name] = Derived(kind, expr, [] if exists_if is None else [exists_if])
         _attach(self._model.results, name, figure)
-        self._result_table = None
         return figure
 
     def __getitem__(self, name: str) -> Quantity | Derived:
@@ -98,6 +95,27 @@ class Flowsheet:
             raise unknown("result", name, quantities)
         return quantities[name]
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_simulator": None}
+
+    def figures(self, more: Sequence[str] = ()) -> dict[str, Quantity | Derived]:
+        """The results, and some more quantities, by name."""
+        return self._results | {name: self[name] for name in more}
+
+    def inputs(self) -> dict[str, Quantity]:
+        """The continuous parameters, and the quantities that were given a number."""
+        quantities = self._part_quantities()
+        return self._parameters | {name: q for name, q in quantities if getattr(q, "fixed", False)}
+
+    def reader(self, name: str) -> Reader:
+        """What reads a value for `set`. Unless it is a `Kind`, the value shapes the model."""
+        return self.given(name).kind
+
+    def variant(self, options: Mapping[str, object]) -> "Flowsheet":
+        """The plant with other values of the parameters that shape the model."""
+        assert not options, "only a ready plant has such parameters"
+        return self
+
     def _part_quantities(self) -> Iterator[tuple[str, Quantity | Derived]]:
         self._connect()
         for label, part in (self.streams | self.units).items():
@@ -106,15 +124,16 @@ class Flowsheet:
 
     def given(self, name: str) -> Quantity:
         """The variable of a parameter, or of a quantity that was given a number."""
-        quantities = dict(self._part_quantities())
-        inputs = self._parameters | {
-            n: q for n, q in quantities.items() if getattr(q, "fixed", False)
-        }
-        if name in inputs:
+        if name in self._parameters:
+            return self._parameters[name]
+        if name in (inputs := self.inputs()):
             return inputs[name]
-        if name in quantities or name in self._results:
+        if name in self._results or name in dict(self._part_quantities()):
             raise InputError(f"{name} is computed, so it cannot be set or varied")
-        raise unknown("parameter", name, inputs)
+        label, _, option = str(name).partition(".")
+        if option in getattr((self.units | self.streams).get(label), "given", ()):
+            raise InputError(f"{name} shapes the model: build a flowsheet for each of its values")
+        raise unknown("parameter", name, [*self._settings(), *inputs])
 
     def set(self, values: Mapping[str, object] | None = None, /, **more: object) -> None:
         """Change parameters or given quantities. If one value is refused, none is changed."""
@@ -123,6 +142,16 @@ class Flowsheet:
         for variable, number in numbers:
             variable.set_value(number, skip_validation=True)
         self._started = False
+
+    @contextmanager
+    def changed(self, values: Mapping[str, object]) -> Iterator[None]:
+        """Set continuous parameters for the length of a `with` block."""
+        before = {name: self.given(name).value for name in values}
+        self.set(values)
+        try:
+            yield
+        finally:
+            self.set(before)
 
     def _connect(self) -> None:
         if not self._connected:
@@ -143,13 +172,14 @@ class Flowsheet:
                 self._keep(x)
         return self._model
 
-    def simulator(self) -> Simulator:
+    def simulator(self, check_given: bool = True) -> Simulator:
         """The checked and compiled model; what studies work on."""
         self._connect()
-        for stream in self.streams.values():
+        for stream in self.streams.values() if check_given else ():
             check_ranges(stream)
         if self._simulator is None or not self._simulator.equations.is_current():
-            self._simulator, self._result_table = Simulator(self._model, self.units), None
+            self._simulator = Simulator(self._model, self.units)
+        self._simulator.table(self._results)  # now, as it may bring new parameters
         check_degrees_of_freedom(self._simulator.equations)
         return self._simulator
 
@@ -165,27 +195,27 @@ class Flowsheet:
         x = simulator.equations.read()
         simulator.start(x)
         if failure := simulator.finish(x, method):
-            return self.failure(failure)
+            return self.blank("failed", failure)
         self._keep(x)
         return self.report(x)
 
     def _settings(self) -> dict[str, Any]:
         return {name: variable.value for name, variable in self._parameters.items()}
 
-    def failure(self, message: str) -> Result:
-        """The result of a solver that has failed."""
+    def blank(self, status: Status, message: str | None = None) -> Result:
+        """A result with the parameters, but no solution."""
         kinds = {name: quantity.kind for name, quantity in self._part_quantities()}
         kinds |= {name: q.kind for name, q in (self._parameters | self._results).items()}
         results = dict.fromkeys(self._results)
-        return Result(self.name, "failed", self._settings(), results, message=message, _kinds=kinds)
+        return Result(self.name, status, self._settings(), results, message=message, _kinds=kinds)
 
     def report(self, x: np.ndarray) -> Result:
         """The result of the simulator's solution x, which the model then holds."""
         assert self._simulator is not None
-        if self._result_table is None:
-            self._result_table = Table(self._simulator.equations, self._results)
-        result = self.failure("")
-        result.status, result.message = "solved", None
+        result = self.blank("solved")
         self._simulator.fill(result, x)
-        result.parameters, result.results = self._settings(), self._result_table(x)
+        result.parameters, result.results = (
+            self._settings(),
+            self._simulator.table(self._results)(x),
+        )
         return result

@@ -9,7 +9,7 @@ import numpy as np
 from coldbox.algebra import Expr, Least
 from coldbox.flowsheets.specification import owner
 from coldbox.quantities import NUMBER, Kind
-from coldbox.solver.equations import Equations
+from coldbox.solver.equations import Equations, scaled_to_plant
 from coldbox.unit_models import Limit
 from coldbox.variables import Derived
 
@@ -86,7 +86,11 @@ class Limits:
     """`margins` has a row for each term of each condition, which is negative where it is broken."""
 
     def __init__(self, equations: Equations, conditions: Sequence[Condition]) -> None:
-        self.conditions = conditions
+        self.conditions, self._equations = conditions, equations
+        self._typical = np.array([c.kind.typical for c in conditions])
+        self._extensive = np.array([c.kind.extensive for c in conditions], dtype=bool)
+        self._tolerance = np.array([c.tolerance or 0.0 for c in conditions])
+        self._assumed = np.array([c.assumed for c in conditions], dtype=bool)
         counts = [len(condition.terms) for condition in conditions]
         self.condition_of = np.repeat(np.arange(len(conditions)), counts)
         self._first = np.cumsum([0, *counts])
@@ -95,26 +99,30 @@ class Limits:
         )
         self._bounds = equations.compile([condition.bound for condition in conditions])
 
-    def scales(self, x: np.ndarray, plant_size: float) -> np.ndarray:
-        """The size of each condition's quantity."""
-        typical = [
-            c.kind.typical * (plant_size if c.kind.extensive else 1) for c in self.conditions
-        ]
+    def scales(self, x: np.ndarray) -> np.ndarray:
+        """The size of each condition's quantity. Here x may be a point or a batch."""
+        typical = scaled_to_plant(self._typical, self._extensive, self._equations.plant_size(x))
         return np.maximum(np.abs(self._bounds.value(x)), typical)
 
     def least_margins(self, x: np.ndarray) -> np.ndarray:
         margins = self.margins.value(x)
         return np.minimum.reduceat(margins, self._first[:-1]) if len(margins) else margins
 
-    def broken(self, x: np.ndarray, plant_size: float) -> list[int]:
+    def are_broken(self, x: np.ndarray) -> np.ndarray:
+        """Whether each condition is; for a batch, a row for each point."""
+        tolerance = np.where(
+            self._tolerance, self._tolerance, RELATIVE_TOLERANCE * self.scales(x).T
+        )
+        broken = ~(-tolerance <= self.least_margins(x).T)
+        others = (broken & ~self._assumed).any(axis=-1, keepdims=True)
+        return broken & ~(self._assumed & others)
+
+    def broken(self, x: np.ndarray) -> list[int]:
         """The numbers of the conditions that do not hold."""
-        scales, margins = self.scales(x, plant_size), self.least_margins(x)
-        found = [
-            i
-            for i, condition in enumerate(self.conditions)
-            if not margins[i] >= -(condition.tolerance or RELATIVE_TOLERANCE * scales[i])
-        ]
-        return [i for i in found if not self.conditions[i].assumed] or found
+        return np.flatnonzero(self.are_broken(x)).tolist()
+
+    def names(self, which: np.ndarray) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.conditions[i].name for i in np.flatnonzero(which)))
 
     def entry(self, i: int, x: np.ndarray) -> dict[str, Any]:
         """A condition's name, unit, value and bound."""

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
-from coldbox.errors import InputError, unknown
+from pyomo.core import Constraint
+
+from coldbox.errors import InputError, listing, unknown
 from coldbox.flowsheets.flowsheet import Flowsheet
-from coldbox.quantities import Kind, Parameter
+from coldbox.quantities import Kind, Parameter, Reader
 from coldbox.variables import Quantity
 
 
@@ -33,6 +35,8 @@ class Plant(Flowsheet):
             else:
                 self._options[name] = parameter.kind.read(name, value)
         self.compose(SimpleNamespace(**self._parameters, **self._options))
+        self._connect()
+        self._as_composed = self._outline()
 
     def compose(self, p: Any) -> None:
         """Add units, streams and results. `p` has each parameter as an attribute."""
@@ -47,12 +51,27 @@ class Plant(Flowsheet):
         """As for any flowsheet; but a new fluid, switch or count builds a new `model`."""
         changes = {**(values or {}), **more}
         options = {name: changes.pop(name) for name in list(changes) if name in self._options}
-        if any(self.parameters[n].kind.read(n, v) != self._options[n] for n, v in options.items()):
-            rebuilt = type(self)(**(self._settings() | options))
-            rebuilt.set(changes)
-            self.__dict__ = rebuilt.__dict__
-        else:
-            super().set(changes)
+        rebuilt = self.variant(options)
+        Flowsheet.set(rebuilt, changes)
+        self.__dict__ = rebuilt.__dict__
+
+    def reader(self, name: str) -> Reader:
+        return self.parameters[name].kind if name in self._options else super().reader(name)
+
+    def variant(self, options: Mapping[str, object]) -> Flowsheet:
+        if all(self.reader(n).read(n, value) == self._options[n] for n, value in options.items()):
+            return self
+        if self._outline() != self._as_composed:
+            raise InputError(
+                f"another {listing(options)} needs a new model, which would lose your changes to "
+                "this one; build a plant for each value"
+            )
+        return type(self)(**(self._settings() | dict(options)))
+
+    def _outline(self) -> tuple[int, list[float]]:
+        """Enough to notice that the user has changed the model."""
+        constraints = sum(1 for _ in self._model.component_data_objects(Constraint, active=True))
+        return constraints, [q.value for n, q in self.inputs().items() if n not in self._parameters]
 
     def _settings(self) -> dict[str, Any]:
         options = {name: getattr(value, "name", value) for name, value in self._options.items()}

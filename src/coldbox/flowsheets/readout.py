@@ -1,6 +1,7 @@
 """From a solved vector of variables to the numbers of a result."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from coldbox.flowsheets.limits import Condition
 from coldbox.flowsheets.specification import owner
 from coldbox.quantities import TEMPERATURE
 from coldbox.solver.equations import Equations
+from coldbox.solver.system import System
 from coldbox.unit_models import Stream, Unit
 
 SAME_POSITION = 1e-5
@@ -29,8 +31,10 @@ class Table:
         self.system = equations.compile([*quantities.values(), *(c for _, c in conditions)])
 
     def array(self, x: np.ndarray) -> np.ndarray:
+        """For one point, or for a batch."""
         values, conditions = np.split(self.system.value(x), [len(self.keys)])
-        values[self._needed_by[~(conditions >= 0)]] = np.nan
+        unmet, *points = np.nonzero(~(conditions >= 0))
+        values[self._needed_by[unmet], *points] = np.nan
         return np.where(np.isfinite(values), values + 0.0, np.nan)
 
     def __call__(self, x: np.ndarray) -> dict[Any, float | None]:
@@ -49,6 +53,7 @@ class States:
     """The streams and the named points inside units."""
 
     def __init__(self, equations: Equations) -> None:
+        self._equations = equations
         blocks = equations.model.block_data_objects(active=True)
         self._blocks = [block for block in blocks if hasattr(block, "region")]
         self._table = Table(
@@ -74,6 +79,19 @@ class States:
             if (fault := _fault(block, {name: values[name] for name in names}))
         ]
         return min(found, key=lambda entry: entry[0])[1] if found else None
+
+    @cached_property
+    def _pressures_and_temperatures(self) -> System:
+        return self._equations.compile([x for b in self._blocks for x in (b.state.p, b.T)])
+
+    def doubtful(self, batch: np.ndarray, by_pressure_only: np.ndarray) -> np.ndarray:
+        """For each point, whether `range_fault` could find one."""
+        values = self._pressures_and_temperatures.value(batch).reshape(len(self._blocks), 2, -1)
+        doubts = np.zeros(batch.shape[1], dtype=bool)
+        for block, (p, T) in zip(self._blocks, values, strict=True):
+            p_inside, T_inside = block.state.medium.well_inside_range(p, T, block.region)
+            doubts |= ~(p_inside & (T_inside | by_pressure_only))
+        return doubts
 
     def ranges(self) -> list[Condition]:
         """Keep an optimiser to the temperatures at which each stream's medium is valid."""

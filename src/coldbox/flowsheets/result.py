@@ -1,6 +1,8 @@
 """The outcome of a simulation or an optimisation."""
 
 import copy
+import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -38,6 +40,11 @@ class Result:
     """Why the plant cannot work, or why the solver failed."""
     objective: dict[str, Any] | None = None
     """Of an optimisation: its `sense`, its `name`, and the `varied` parameters."""
+    study: str | None = None
+    """Which study made the `table`, if there is one."""
+    table: Any = field(default=None, repr=False)
+    """The study's DataFrame."""
+    _key_columns: list[str] = field(default_factory=list, repr=False)
     _streams: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     _kinds: dict[str, Kind] = field(default_factory=dict, repr=False)
 
@@ -48,22 +55,42 @@ class Result:
 
         return pandas.DataFrame.from_dict(self._streams, orient="index").rename_axis("stream")
 
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """The rows of `table`, with None for what is missing."""
+        table = self.table if self.table.index.name is None else self.table.reset_index()
+        for first in range(0, len(table), 4096):
+            for row in table.iloc[first : first + 4096].to_dict("records"):
+                yield {name: None if value != value else value for name, value in row.items()}
+
+    def _head(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "flowsheet": self.flowsheet,
+            "status": self.status,
+            "message": self.message,
+            "parameters": self.parameters,
+            "results": self.results,
+            "streams": self._streams,
+            "units": self.units,
+            "profiles": self.profiles,
+            "violated": self.violated,
+            "active": self.active,
+            "objective": self.objective,
+            "warnings": self.warnings,
+        } | ({} if self.study is None else {"study": self.study})
+
     def to_dict(self) -> dict[str, Any]:
         """What `coldbox run --json` prints."""
-        return copy.deepcopy(
-            {
-                "format": FORMAT,
-                "flowsheet": self.flowsheet,
-                "status": self.status,
-                "message": self.message,
-                "parameters": self.parameters,
-                "results": self.results,
-                "streams": self._streams,
-                "units": self.units,
-                "profiles": self.profiles,
-                "violated": self.violated,
-                "active": self.active,
-                "objective": self.objective,
-                "warnings": self.warnings,
-            }
-        )
+        rows = {} if self.table is None else {"rows": list(self.rows())}
+        return copy.deepcopy(self._head()) | rows
+
+    def json_pieces(self) -> Iterator[str]:
+        """`to_dict` as JSON text, a row at a time."""
+        head = json.dumps(self._head(), indent=2, allow_nan=False)
+        if self.table is None:
+            yield head + "\n"
+            return
+        yield head.removesuffix("\n}") + ',\n  "rows": ['
+        for i, row in enumerate(self.rows()):
+            yield ("," if i else "") + "\n    " + json.dumps(row, allow_nan=False)
+        yield "\n  ]\n}\n"

@@ -13,6 +13,7 @@ from coldbox.flowsheets.readout import Profiles, States, Table
 from coldbox.flowsheets.result import Result
 from coldbox.flowsheets.specification import owner
 from coldbox.solver import Solver
+from coldbox.solver.continuation import Continuation
 from coldbox.solver.equations import Equations
 from coldbox.solver.newton import Domain, Newton
 from coldbox.solver.problem import Problem
@@ -52,13 +53,16 @@ class Simulator:
         )
         self.limits = Limits(equations, model_conditions(equations))
         self.states = States(equations)
+        self._continuation: Continuation | None = None
+        self._tables: dict[tuple, Table] = {}
 
-    def is_sound(self, x: np.ndarray) -> bool:
-        """Whether every state is a stable one, and no false root of its equations."""
-        return all(
-            medium.are_stable(system.value(x).reshape(count, -1)).all()
-            for medium, system, count in self._roots
-        )
+    def is_sound(self, x: np.ndarray) -> Any:
+        """Whether every state is a stable one, and no false root; for a batch, in each lane."""
+        sound = np.ones(x.shape[1:], dtype=bool)
+        for medium, system, count in self._roots:
+            roots = system.value(x).reshape(count, -1, *x.shape[1:]).swapaxes(0, 1)
+            sound &= medium.are_stable(roots).all(axis=0)
+        return sound
 
     def domain(self, x: np.ndarray) -> Domain:
         return Domain(self.equations.typical(x), *self.equations.bounds())
@@ -66,7 +70,7 @@ class Simulator:
     def is_solution(self, x: np.ndarray) -> bool:
         system = self.equations.system
         residual = system.value(x) / system.row_scales(x, self.domain(x).scale(x))
-        return bool((np.abs(residual) < SOLVED).all()) and self.is_sound(x)
+        return bool((np.abs(residual) < SOLVED).all() and self.is_sound(x))
 
     def start(self, x: np.ndarray) -> bool:
         """Solve for the unknowns in x: from nothing, or else from the values that it holds.
@@ -87,6 +91,13 @@ class Simulator:
         newton = Newton(system, np.arange(system.count), np.flatnonzero(self.equations.free()))
         return self.starter.warm(x, newton, self.domain(x))
 
+    def continuation(self) -> Continuation:
+        if self._continuation is None or not np.array_equal(
+            self._continuation.free, self.equations.free()[: self.equations.system.size]
+        ):
+            self._continuation = Continuation(self.equations, self.starter, self.is_sound)
+        return self._continuation
+
     def finish(self, x: np.ndarray, solver: Solver) -> str | None:
         """Let IPOPT solve from the start values in x. Returns why it failed, if it did."""
         columns = np.flatnonzero(self.equations.free())
@@ -101,9 +112,16 @@ class Simulator:
         place = f"; the trouble starts at {listing(stuck)}" if stuck else ""
         return f"the solver found no solution (IPOPT: {reason}){place}"
 
+    def table(self, quantities: Mapping[str, Any]) -> Table:
+        """These quantities compiled; once, however often they are asked for."""
+        key = tuple((name, id(quantity)) for name, quantity in quantities.items())
+        if key not in self._tables:
+            self._tables[key] = Table(self.equations, quantities)
+        return self._tables[key]
+
     def violations(self, x: np.ndarray) -> list[int]:
         """The broken limits. Raises `InputError` if instead a state is out of its fluid's range."""
-        broken = self.limits.broken(x, self.equations.plant_size(x))
+        broken = self.limits.broken(x)
         # An impossible plant may well ask for an impossible temperature. The limit says more then.
         fault = self.states.range_fault(x, ("p",)) if broken else self.states.range_fault(x)
         if fault:

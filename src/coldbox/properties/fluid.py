@@ -15,7 +15,7 @@ from coldbox.properties.flash import Flash
 from coldbox.properties.medium import Composition, Region, State
 from coldbox.properties.source import FluidData, proper_name, read_fluid
 from coldbox.properties.states import FlashState, SaturatedState
-from coldbox.properties.transport import PROMISED_ERROR, Transport
+from coldbox.properties.transport import PROMISED_ERROR, Transport, read_transport_fits
 from coldbox.quantities import PRESSURE, TEMPERATURE
 
 # Qualities nearer than this to 0 or 1 count as one phase, and temperatures as inside their range.
@@ -67,11 +67,11 @@ class Fluid:
 
     @cached_property
     def transport(self) -> Transport:
-        return Transport(self.data, self.dome, self.flash, self.T_melting)
+        return read_transport_fits(self.data, self.dome, self.flash, self.T_melting)
 
-    def T_melting(self, p: float) -> float:
+    def T_melting(self, p: Expr) -> Expr:
         """Zero where CoolProp has no melting line."""
-        return float(np.interp(p, self._melting[0], self._melting[1], left=0.0))
+        return np.interp(p, self._melting[0], self._melting[1], left=0.0)
 
     def state(
         self,
@@ -94,7 +94,7 @@ class Fluid:
         return []
 
     def are_stable(self, roots: np.ndarray) -> np.ndarray:
-        return self.flash.are_stable(*roots.T)
+        return self.flash.are_stable(*roots)
 
     def _properties(self, p: float, T: float, liquid: bool) -> dict[str, float]:
         return self.flash.properties(T, self.flash.density(p, T, liquid))
@@ -163,6 +163,12 @@ class Fluid:
                 f"at that pressure it melts at {kelvin(self.T_melting(p))}"
             )
         return None
+
+    def well_inside_range(self, p: np.ndarray, T: np.ndarray, region: Region) -> tuple[Any, Any]:
+        data, dome = self.data, self.dome
+        low, high = (dome.p_min, dome.p_top) if region == "saturated" else (0, data.p_max)
+        T_min = np.maximum(data.T_min, self.T_melting(p))
+        return (low <= p) & (p <= high), (T_min <= T) & (data.T_max >= T)
 
     def _on_saturation_line(self, p: float, T: float) -> bool:
         if self.data.glide or not self.dome.p_min <= p <= self.dome.p_top:

@@ -87,13 +87,16 @@ class Medium(Protocol):
         """Equations that make a bubble and a dew state, at one pressure, each other's partners."""
 
     def are_stable(self, roots: np.ndarray) -> np.ndarray:
-        """For each row of evaluated `State.roots`, whether it is a stable state."""
+        """Whether each of many evaluated `State.roots` is stable. Their entries are on axis 0."""
 
     def describe(self, p: float, T: float, quality: float) -> str:
         """A solved state's phase: "gas", "liquid", "two-phase" or "supercritical"."""
 
     def range_fault(self, values: Mapping[str, float], region: Region) -> str | None:
         """Why these values (any of p, h, T and quality) lie outside the medium's range."""
+
+    def well_inside_range(self, p: np.ndarray, T: np.ndarray, region: Region) -> tuple[Any, Any]:
+        """A quick screen for `range_fault`: whether each p, and each T, is beyond doubt."""
 
     def require_transport(self) -> None:
         """Raise `InputError` if there is no viscosity or conductivity."""

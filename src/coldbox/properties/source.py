@@ -2,13 +2,14 @@
 
 import json
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from coldbox.errors import InputError, listing, unknown
+from coldbox.properties.cache import remembered
 from coldbox.properties.equation import Equation
 from coldbox.properties.helmholtz import TERM_TYPES
 
@@ -44,15 +45,14 @@ def _coolprop() -> Any:
     return CoolProp
 
 
-def fluid_names() -> list[str]:
-    return sorted(_coolprop().FluidsList())
-
-
 @cache
 def _names_by_alias() -> dict[str, str]:
-    names = fluid_names()
-    aliases = {alias: name for name in names for alias in _coolprop().get_aliases(name)}
-    return {name: name for name in names} | aliases
+    def read() -> dict[str, str]:
+        names = sorted(_coolprop().FluidsList())
+        aliases = {alias: name for name in names for alias in _coolprop().get_aliases(name)}
+        return {name: name for name in names} | aliases
+
+    return remembered("names", read)
 
 
 def proper_name(name: object) -> str:
@@ -65,6 +65,11 @@ def proper_name(name: object) -> str:
 
 
 def read_fluid(name: str) -> FluidData:
+    fields = remembered(f"fluid {name}", lambda: asdict(_read_fluid(name)))
+    return FluidData(**fields | {"equation": Equation(**fields["equation"])})
+
+
+def _read_fluid(name: str) -> FluidData:
     coolprop = _coolprop()
     description = json.loads(coolprop.get_fluid_param_string(name, "JSON"))[0]
     eos = description["EOS"][0]

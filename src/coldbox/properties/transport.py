@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from coldbox.algebra import Expr, clip, exp, horner, log, shared
+from coldbox.algebra import Expr, clip, exp, horner, log, shared, sqrt
 from coldbox.errors import InputError
+from coldbox.properties.cache import remembered
 from coldbox.properties.dome import Dome
 from coldbox.properties.equation import Phase
 from coldbox.properties.flash import Flash
@@ -51,78 +52,99 @@ class Fit:
         return exp(regular + nearness * critical)
 
 
+@dataclass(frozen=True)
 class Transport:
-    def __init__(
-        self, data: FluidData, dome: Dome, flash: Flash, T_melting: Callable[[float], float]
-    ) -> None:
-        self._T_critical = data.T_critical
-        self.p_max = min(P_MAX, P_MAX_REDUCED * data.p_critical, data.p_max)
-        self.T_max = min(max(T_MAX, 1.2 * data.T_critical), data.T_max)
-        T, ln_delta = self._grid(data, dome, flash)
-        phase = Phase(data.equation, T, ln_delta)
-        samples = read_transport(data.name, T, phase.density)
-        for name, values in zip(PROPERTIES, samples, strict=True):
-            if np.isnan(values).mean() > 0.5:
-                raise InputError(
-                    f"CoolProp has no {name} for {data.name}, so its exchangers cannot be sized; "
-                    "the cycle itself can be solved without sizing"
-                )
-        fluid = np.array([T_melting(p) for p in phase.p]) * 0.85 <= T
-        near = near_critical(data, T, phase.density)
-        self._ln_tau = float(phase.ln_tau.min()), float(phase.ln_tau.max())
-        self._delta_max = float(phase.delta[fluid].max())
-        coordinates = np.array(self._coordinates(phase))
+    T_min: float
+    T_max: float
+    p_max: float
+    T_critical: float
+    ln_tau_range: list[float]
+    delta_max: float
+    fits: dict[str, Fit]
 
-        # Some correlations run away at an end of the fluid's range. The fit then stops short of it.
-        for cold, hot in ((1.0, 1.0), (1.15, 1.0), (1.3, 1.0), (1.0, 0.8)):
-            inside = (cold * T.min() <= T) & (hot * T.max() >= T)
-            self.T_min, self.T_max = float(T[inside].min()), float(T[inside].max())
-            self.fits = {}
-            for name, values in zip(PROPERTIES, samples, strict=True):
-                used = fluid & inside & np.isfinite(values)
-                self.fits[name] = _best_fit(coordinates[:, used], np.log(values[used]), near[used])
-            self.error = max(fit.error for fit in self.fits.values())
-            if self.error < 0.8 * PROMISED_ERROR:
-                break
+    @property
+    def error(self) -> float:
+        return max(fit.error for fit in self.fits.values())
 
-    def _grid(self, data: FluidData, dome: Dome, flash: Flash) -> tuple[np.ndarray, np.ndarray]:
-        spacing = (1 - np.cos(np.linspace(0, np.pi, 80))) / 2
-        offsets = np.geomspace(5e-4, 0.1, 12)
-        temperatures = np.concatenate(
-            [
-                data.T_min * (self.T_max / data.T_min) ** spacing,
-                data.T_critical * np.concatenate([1 - offsets, 1 + offsets, 1 + 5 * offsets]),
-            ]
-        )
-        points = []
-        for i, T in enumerate(temperatures[temperatures <= self.T_max * (1 + 1e-12)].tolist()):
-            densest = math.exp(flash.density(self.p_max, T, liquid=True))
-            if data.T_critical <= T:
-                deltas = densest * _staggered(26, i) ** 1.2
-            elif dome.T_bubble[-1] >= T:
-                vapour, liquid = math.exp(dome.ln_vapour(T)), math.exp(dome.ln_liquid(T))
-                compression = _staggered(12, i) ** 1.3 * max(densest - liquid, 0)
-                deltas = np.concatenate([vapour * _staggered(9, i), liquid + compression])
-            else:
-                continue
-            points += [(T, math.log(delta)) for delta in np.maximum(deltas, deltas[1] / 1e3)]
-        return tuple(np.array(points).T)
-
-    def _coordinates(self, phase: Phase) -> tuple[Expr, ...]:
-        low, high = self._ln_tau
+    def coordinates(self, phase: Phase) -> tuple[Expr, ...]:
+        low, high = self.ln_tau_range
         u = clip((2 * phase.ln_tau - low - high) / (high - low), -1.02, 1.02)
-        v = clip(2 * phase.delta / self._delta_max - 1, -1.02, 1.02)
+        v = clip(2 * phase.delta / self.delta_max - 1, -1.02, 1.02)
         # The critical enhancement grows with the compressibility, which no polynomial follows.
         nearness = shared(log(1 + phase.delta / phase.stiffness) / 4)
         # In older correlations it also has a cusp along the critical isotherm.
-        cusp = exp(-3 * ((phase.T / self._T_critical - 1) ** 2 + 1e-6) ** 0.25)
+        cusp = exp(-3 * sqrt(sqrt((phase.T / self.T_critical - 1) ** 2 + 1e-6)))
         return u, v, nearness, cusp
 
     def viscosity(self, phase: Phase) -> Expr:
-        return self.fits["viscosity"](*self._coordinates(phase))
+        return self.fits["viscosity"](*self.coordinates(phase))
 
     def conductivity(self, phase: Phase) -> Expr:
-        return self.fits["conductivity"](*self._coordinates(phase))
+        return self.fits["conductivity"](*self.coordinates(phase))
+
+
+def read_transport_fits(
+    data: FluidData, dome: Dome, flash: Flash, T_melting: Callable
+) -> Transport:
+    fields = remembered(
+        f"transport {data.name}", lambda: asdict(_fitted(data, dome, flash, T_melting))
+    )
+    return Transport(
+        **fields | {"fits": {name: Fit(**fit) for name, fit in fields["fits"].items()}}
+    )
+
+
+def _fitted(data: FluidData, dome: Dome, flash: Flash, T_melting: Callable) -> Transport:
+    p_max = min(P_MAX, P_MAX_REDUCED * data.p_critical, data.p_max)
+    T, ln_delta = _grid(data, dome, flash, p_max)
+    phase = Phase(data.equation, T, ln_delta)
+    samples = read_transport(data.name, T, phase.density)
+    for name, values in zip(PROPERTIES, samples, strict=True):
+        if np.isnan(values).mean() > 0.5:
+            raise InputError(
+                f"CoolProp has no {name} for {data.name}, so its exchangers cannot be sized; "
+                "the cycle itself can be solved without sizing"
+            )
+    fluid, near = 0.85 * T_melting(phase.p) <= T, near_critical(data, T, phase.density)
+    ln_tau_range = [phase.ln_tau.min(), phase.ln_tau.max()]
+    transport = Transport(0, 0, p_max, data.T_critical, ln_tau_range, phase.delta[fluid].max(), {})
+    coordinates = np.array(transport.coordinates(phase))
+
+    # Some correlations run away at an end of the fluid's range. The fit then stops short of it.
+    for cold, hot in ((1.0, 1.0), (1.15, 1.0), (1.3, 1.0), (1.0, 0.8)):
+        inside, fits = (cold * T.min() <= T) & (hot * T.max() >= T), {}
+        for name, values in zip(PROPERTIES, samples, strict=True):
+            used = fluid & inside & np.isfinite(values)
+            fits[name] = _best_fit(coordinates[:, used], np.log(values[used]), near[used])
+        transport = replace(transport, T_min=T[inside].min(), T_max=T[inside].max(), fits=fits)
+        if transport.error < 0.8 * PROMISED_ERROR:
+            break
+    return transport
+
+
+def _grid(data: FluidData, dome: Dome, flash: Flash, p_max: float) -> tuple[np.ndarray, np.ndarray]:
+    T_max = min(max(T_MAX, 1.2 * data.T_critical), data.T_max)
+    spacing = (1 - np.cos(np.linspace(0, np.pi, 80))) / 2
+    offsets = np.geomspace(5e-4, 0.1, 12)
+    temperatures = np.concatenate(
+        [
+            data.T_min * (T_max / data.T_min) ** spacing,
+            data.T_critical * np.concatenate([1 - offsets, 1 + offsets, 1 + 5 * offsets]),
+        ]
+    )
+    points = []
+    for i, T in enumerate(temperatures[temperatures <= T_max * (1 + 1e-12)].tolist()):
+        densest = math.exp(flash.density(p_max, T, liquid=True))
+        if data.T_critical <= T:
+            deltas = densest * _staggered(26, i) ** 1.2
+        elif dome.T_bubble[-1] >= T:
+            vapour, liquid = math.exp(dome.ln_vapour(T)), math.exp(dome.ln_liquid(T))
+            compression = _staggered(12, i) ** 1.3 * max(densest - liquid, 0)
+            deltas = np.concatenate([vapour * _staggered(9, i), liquid + compression])
+        else:
+            continue
+        points += [(T, math.log(delta)) for delta in np.maximum(deltas, deltas[1] / 1e3)]
+    return tuple(np.array(points).T)
 
 
 def _staggered(count: int, row: int) -> np.ndarray:

@@ -1,7 +1,6 @@
 """The equality constraints of a Pyomo model, compiled, with its variables as one vector."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from pyomo.core import Block, Constraint, Suffix, Var
 from pyomo.core.expr.relational_expr import EqualityExpression
 
 from coldbox.algebra import Expr
+from coldbox.quantities import NUMBER
 from coldbox.solver.system import System
 from coldbox.solver.translate import Translator
 
@@ -23,6 +23,11 @@ def _sides(constraint: Any) -> tuple[Expr, Expr]:
     return constraint.body, constraint.upper
 
 
+def scaled_to_plant(typical: np.ndarray, extensive: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """With several sizes, a column for each."""
+    return (typical * np.where(extensive, size[..., None], 1.0)).T
+
+
 class Equations:
     def __init__(self, model: Block) -> None:
         self.model = model
@@ -30,6 +35,7 @@ class Equations:
         self.constraints = [constraint for constraint in active if constraint.equality]
         self.inequalities = [constraint for constraint in active if not constraint.equality]
         self._relations = [constraint.expr for constraint in active]
+        self._typical = self._extensive = np.empty(0)
         self.translator = Translator()
         self.columns(model.component_data_objects(Var))
         self.system = System(self.translator, [_sides(c) for c in self.constraints])
@@ -54,12 +60,13 @@ class Equations:
     def columns(self, variables: Iterable[Any]) -> np.ndarray:
         return np.array([self.translator.column(variable) for variable in variables], dtype=int)
 
-    @cached_property
-    def spare(self) -> Var:
-        """A variable in no equation, for a study to use."""
-        self.model.del_component("coldbox_spare")
-        self.model.coldbox_spare = Var(initialize=0.0)
-        return self.model.coldbox_spare
+    def spare(self, name: str) -> Var:
+        """A fixed variable that is in no equation, for a study to use."""
+        name = f"coldbox_{name}"
+        if self.model.component(name) is None:
+            self.model.add_component(name, Var(initialize=0.0))
+            self.model.component(name).fix()
+        return self.model.component(name)
 
     def read(self) -> np.ndarray:
         """The model's values; NaN where it has none."""
@@ -81,20 +88,28 @@ class Equations:
         lower, upper = np.array(pairs, dtype=float).reshape(-1, 2).T
         return np.nan_to_num(lower, nan=-np.inf), np.nan_to_num(upper, nan=np.inf)
 
-    def plant_size(self, x: np.ndarray) -> float:
-        """By how much the extensive quantities in x exceed their typical values."""
-        ratios = [
-            abs(number) / variable.kind.typical
-            for variable, number in zip(self.variables, x.tolist(), strict=False)
-            if hasattr(variable, "kind") and variable.kind.extensive and abs(number) > 0
-        ]
-        return float(np.quantile(ratios, 0.75)) if ratios else 1.0
+    def _magnitudes(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each variable's typical value, and whether that grows with the plant."""
+        if len(self._typical) != len(self.variables):
+            kinds = [getattr(variable, "kind", NUMBER) for variable in self.variables]
+            self._typical = np.array([kind.typical for kind in kinds])
+            self._extensive = np.array([kind.extensive for kind in kinds], dtype=bool)
+        return self._typical, self._extensive
+
+    def plant_size(self, x: np.ndarray) -> Any:
+        """By how much the extensive quantities exceed their typical values: the upper quartile of
+        those that are known and not zero. For one point, or for each column of a batch."""
+        typical, extensive = self._magnitudes()
+        columns = np.flatnonzero(extensive)
+        ratios = np.nan_to_num(np.abs(x[columns]).T / typical[columns])
+        known = (ratios > 0).sum(axis=-1, keepdims=True)
+        ordered = np.sort(np.concatenate([ratios, np.zeros(known.shape)], axis=-1))
+        size = np.take_along_axis(ordered, -1 - known // 4, axis=-1)[..., 0]
+        return np.where(size > 0, size, 1.0)
 
     def typical(self, x: np.ndarray) -> np.ndarray:
         """The magnitude below which a variable counts as small, in a plant like x."""
-        size = self.plant_size(x)
-        kinds = [getattr(variable, "kind", None) for variable in self.variables]
-        return np.array([k.typical * (size if k.extensive else 1) if k else 1.0 for k in kinds])
+        return scaled_to_plant(*self._magnitudes(), self.plant_size(x))
 
     def export_scaling(self, x: np.ndarray, scale: np.ndarray) -> None:
         """Fill the model's `scaling_factor` suffix, for other solvers and for IDAES's tools."""

@@ -112,6 +112,8 @@ def solve(problem: Problem) -> Solution:
         ubg=np.concatenate([(0 if r.lower is None else np.inf) / r.scale for r in constraints]),
     )
     statistics = solver.stats()
+    if statistics["return_status"] == "NonIpopt_Exception_Thrown":  # how CasADi passes on Ctrl-C
+        raise KeyboardInterrupt
     solved, column_prices = x.copy(), np.zeros(len(x))
     solved[columns] = found["x"].full().ravel() * scale
     column_prices[columns] = -found["lam_x"].full().ravel() / scale

@@ -19,7 +19,9 @@ from coldbox.solver.newton import Domain, Newton
 from coldbox.solver.structure import Block, levels
 
 ATTEMPTS = 12
+RELAXATION = 0.5
 RELAXATIONS = 40
+RELAXATIONS_PER_TRY = 3
 
 
 @dataclass(frozen=True)
@@ -112,8 +114,11 @@ class Starter:
         return rows, np.setdiff1d(np.flatnonzero(free), held[:, 1])
 
     @np.errstate(all="ignore")
-    def cold(self, x: np.ndarray, free: np.ndarray) -> bool:
-        """Fill in the free entries of x, whatever they hold. Whether that solved the model."""
+    def cold(self, x: np.ndarray, free: np.ndarray, losses: bool = True) -> bool:
+        """Fill in the free entries of x, whatever they hold. Whether that solved the model.
+
+        Without `losses`, the deferred variables stay at zero.
+        """
         equations = self._equations
         x[free] = np.nan
         typical = equations.typical(x)
@@ -130,18 +135,18 @@ class Starter:
         blocks = [[(rows[r], columns[c]) for r, c in level] for level in order]
         if not self._march(x, blocks, domain, guess=True):
             return False
-        if not len(held):
+        if not (losses and len(held)):
             return self._is_sound(x)
 
-        whole = Newton(self._system, np.arange(len(equations.constraints)), np.flatnonzero(free))
+        whole = Newton(self._system, *self.without(held[:0], free))
         rest = Newton(self._system, rows, columns)
         self.stuck = held[:, 0]
         # Where Newton's method fails, the losses may have no solution nearby. Repeated
         # substitution, as a hand calculation would do it, walks on to where they have one.
         for relaxation in range(RELAXATIONS):
-            if relaxation % 3 == 0 and self.warm(x, whole, domain):
+            if relaxation % RELAXATIONS_PER_TRY == 0 and self.warm(x, whole, domain):
                 return True
-            x[held[:, 1]] -= 0.5 * self._system.value(x)[held[:, 0]]
+            x[held[:, 1]] -= RELAXATION * self._system.value(x)[held[:, 0]]
             if not self.warm(x, rest, domain) and not self._march(x, blocks, domain, guess=False):
                 return False
         return False

@@ -6,7 +6,7 @@ part g on its own, and the chain rule joins them.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, reduce
 from typing import Any
 
@@ -17,6 +17,8 @@ from pyomo.core.expr.numeric_expr import SumExpression
 from scipy import sparse
 
 from coldbox.algebra import Evaluator, Expr
+from coldbox.solver.batch import BatchValues
+from coldbox.solver.tape import Unsupported
 from coldbox.solver.translate import Translator
 
 LONG_SUM = 8
@@ -68,7 +70,7 @@ class System:
             groups[call.formula, tuple(name for name in call.outputs if name in symbols)].append(
                 (call, symbols)
             )
-        self._groups: list[tuple[Any, tuple, int]] = [
+        self.groups: list[tuple[Any, tuple, int]] = [
             (formula, names, len(members)) for (formula, names), members in groups.items()
         ]
         ordered = [(names, *member) for (_, names), members in groups.items() for member in members]
@@ -76,14 +78,15 @@ class System:
         self._y = _column([symbols[name] for names, _, symbols in ordered for name in names])
 
     @cached_property
-    def _arguments(self) -> Function:
+    def arguments(self) -> Function:
+        """x -> u"""
         return Function("arguments", [self._x], [casadi.densify(self._u)])
 
     def _formulas(self, x: MX, order: int, weights: MX | None = None) -> list[MX]:
         """The results of `Formula.function` for all calls, each as one column."""
-        u, results = self._arguments(x), []
+        u, results = self.arguments(x), []
         u_at = y_at = 0
-        for formula, names, count in self._groups:
+        for formula, names, count in self.groups:
             u_end, y_end = u_at + count * formula.arguments, y_at + count * len(names)
             inputs = [u[u_at:u_end]] + ([] if weights is None else [weights[y_at:y_end]])
             mapped = formula.function(names, order).map(count)
@@ -95,33 +98,43 @@ class System:
         ]
 
     @cached_property
-    def value_function(self) -> Function:
-        """x -> rows"""
-        rows = casadi.densify(_product(self._adding, self._terms))
-        x = MX.sym("x", self.size)
-        outer = Function("outer", [self._x, self._y], [rows])
-        return Function("value", [x], [casadi.densify(outer(x, *self._formulas(x, 0)))])
+    def _rows(self) -> SX:
+        return casadi.densify(_product(self._adding, self._terms))
 
     @cached_property
-    def _argument_slopes(self) -> Function:
+    def outer(self) -> Function:
+        """x, y -> rows"""
+        return Function("outer", [self._x, self._y], [self._rows])
+
+    @cached_property
+    def outer_slopes(self) -> Function:
+        """x, y -> rows, and their derivatives by x and y"""
+        partial = casadi.jacobian(self._terms, casadi.vertcat(self._x, self._y))
+        return Function("outer", [self._x, self._y], [self._rows, _product(self._adding, partial)])
+
+    @cached_property
+    def value_function(self) -> Function:
+        """x -> rows"""
+        x = MX.sym("x", self.size)
+        return Function("value", [x], [casadi.densify(self.outer(x, *self._formulas(x, 0)))])
+
+    @cached_property
+    def argument_slopes(self) -> Function:
         return Function("slopes", [self._x], [casadi.jacobian(self._u, self._x)])
 
     def _first_order(self, x: MX) -> tuple[MX, MX, MX, MX]:
         """y, dy/du, du/dx and d(x, y)/dx."""
         y, slopes = self._formulas(x, 1)
-        y_by_u = _diagonal(slopes, [(n, len(names), f.arguments) for f, names, n in self._groups])
-        u_by_x = self._argument_slopes(x)
+        y_by_u = _diagonal(slopes, [(n, len(names), f.arguments) for f, names, n in self.groups])
+        u_by_x = self.argument_slopes(x)
         return y, y_by_u, u_by_x, casadi.vertcat(MX(DM.eye(self.size)), _product(y_by_u, u_by_x))
 
     @cached_property
     def jacobian_function(self) -> Function:
         """x -> rows, Jacobian"""
-        partial = casadi.jacobian(self._terms, casadi.vertcat(self._x, self._y))
-        rows = casadi.densify(_product(self._adding, self._terms))
-        outer = Function("outer", [self._x, self._y], [rows, _product(self._adding, partial)])
         x = MX.sym("x", self.size)
         y, _, _, lift = self._first_order(x)
-        values, slopes = outer(x, y)
+        values, slopes = self.outer_slopes(x, y)
         return Function("jacobian", [x], [casadi.densify(values), _product(slopes, lift)])
 
     @cached_property
@@ -138,7 +151,7 @@ class System:
         x, multipliers = MX.sym("x", self.size), MX.sym("multipliers", self.count)
         y, y_by_u, u_by_x, lift = self._first_order(x)
         hessian, by_y = outer(x, y, multipliers)
-        shapes = [(n, formula.arguments, formula.arguments) for formula, _, n in self._groups]
+        shapes = [(n, formula.arguments, formula.arguments) for formula, _, n in self.groups]
         of_formulas = _diagonal(self._formulas(x, 2, by_y)[0], shapes)
         hessian = _product(lift.T, _product(hessian, lift))
         hessian += _product(u_by_x.T, _product(of_formulas, u_by_x))
@@ -148,6 +161,13 @@ class System:
     @cached_property
     def _value(self) -> Evaluator:
         return Evaluator(self.value_function)
+
+    @cached_property
+    def _batch_value(self) -> Callable[[np.ndarray], np.ndarray]:
+        try:
+            return BatchValues(self)
+        except Unsupported:
+            return lambda batch: np.column_stack([self.value(x) for x in batch.T])
 
     @cached_property
     def _jacobian(self) -> Evaluator:
@@ -160,8 +180,14 @@ class System:
         entries = np.arange(1, layout.nnz() + 1)
         return sparse.csc_array((entries, layout.row(), layout.colind()), shape=layout.shape)
 
+    def identity(self) -> bytes:
+        """Equal only for systems that compute the same."""
+        formulas = [formula.function(names) for formula, names, _ in self.groups]
+        return "".join(f.serialize() for f in (self.arguments, self.outer, *formulas)).encode()
+
     def value(self, x: np.ndarray) -> np.ndarray:
-        return self._value(x[: self.size])[0].copy()
+        """For one point, or for a batch with a column for each point."""
+        return self._value(x[: self.size])[0].copy() if x.ndim == 1 else self._batch_value(x)
 
     def linearise(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The rows and the Jacobian's nonzeros, both valid until the next call."""
@@ -181,3 +207,9 @@ class System:
         largest = np.zeros(pattern.shape[0])
         np.fmax.at(largest, pattern.indices, np.where(np.isfinite(moves), moves, 0))
         return np.where(largest > 0, largest, 1.0)
+
+    def scaled_jacobian(self, x: np.ndarray, scale: np.ndarray) -> sparse.csc_array:
+        matrix = self.jacobian(x)
+        matrix.data *= np.repeat(scale[: self.size], np.diff(matrix.indptr))
+        matrix.data = np.nan_to_num(matrix.data / self.row_scales(x, scale)[matrix.indices])
+        return matrix

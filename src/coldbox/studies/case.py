@@ -3,32 +3,67 @@
 import json
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from coldbox.errors import InputError, shown, unknown
+from coldbox.errors import InputError, listing, shown
 from coldbox.flowsheets import READY, Flowsheet, ready_plant
 from coldbox.flowsheets.result import Result
+from coldbox.studies.boundary import boundary
+from coldbox.studies.goal import read_table
 from coldbox.studies.optimize import optimize
+from coldbox.studies.sensitivity import sensitivity
+from coldbox.studies.sweep import GOAL_KEYS, run_sweep
+from coldbox.studies.text import read_text
+from coldbox.studies.tradeoff import tradeoff
 
 Case = str | os.PathLike[str] | Mapping[str, Any]
-KEYS = ("flowsheet", "parameters", "optimize")
-OPTIMIZE_KEYS = ("maximize", "minimize", "vary", "subject_to")
+STUDIES: dict[str, tuple[Callable[..., Result], tuple[str, ...]]] = {
+    "optimize": (optimize, (*GOAL_KEYS, "starts", "seed")),
+    "tradeoff": (tradeoff, (*GOAL_KEYS, "points")),
+    "boundary": (boundary, ("vary", "subject_to", "points")),
+    "sensitivity": (sensitivity, ("of", "by")),
+}
 SUFFIXES = (".toml", ".json")
 
 
-def run(case: Case, *, set: Mapping[str, object] | None = None, solver: str = "ipopt") -> Result:
+def run(
+    case: Case,
+    *,
+    set: Mapping[str, object] | None = None,
+    solver: str = "ipopt",
+    workers: int = 1,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Result:
     """Run a case: a .toml or .json file, the name of a ready flowsheet, or a dict like the file.
 
-    `set` overrides the case's parameters.
+    `set` overrides the case's parameters. `workers`, `scheduler` and `out` are those of `sweep`.
     """
-    content = _table("the case", read_case(case), KEYS)
-    plant = _plant(content, set or {})
-    if "optimize" in content:
-        return optimize(
-            plant, **_table("optimize", content["optimize"], OPTIMIZE_KEYS), solver=solver
-        )
+    content = read_table(
+        "the case", read_case(case), ("flowsheet", "parameters", "sweep", *STUDIES)
+    )
+    studies = [name for name in content if name in STUDIES]
+    if len(studies) > 1 or ("sweep" in content and studies not in ([], ["optimize"])):
+        named = listing(name for name in content if name in (*STUDIES, "sweep"))
+        raise InputError(f"the case has {named}, but may hold one study, or a sweep with optimize")
+    if "sweep" not in content and (workers != 1 or scheduler is not None):
+        raise InputError("workers and scheduler share out a sweep, and this case has none")
+    plant = _plant(content, read_table("set", set or {}))
+
+    if "sweep" in content:
+        axes = dict(read_table("sweep", content["sweep"]))
+        scenarios, report = axes.pop("scenarios", None), axes.pop("report", ())
+        if isinstance(scenarios, str) and not isinstance(case, Mapping):
+            scenarios = Path(case).parent / scenarios
+        if overridden := [name for name in set or () if name in axes]:
+            raise InputError(f"{overridden[0]} is swept, so it cannot be set as well")
+        goal = content.get("optimize")
+        return run_sweep(plant, axes, scenarios, report, goal, workers, scheduler, out, solver)
+    for name in studies:
+        study, keys = STUDIES[name]
+        return study(plant, **read_table(name, content[name], keys), solver=solver)
     return plant.solve(solver)
 
 
@@ -38,17 +73,8 @@ def _plant(content: Mapping[str, Any], overrides: Mapping[str, object]) -> Flows
             f'the case names no flowsheet; add, say, flowsheet = "{next(iter(READY))}"'
         )
     ready = ready_plant(content["flowsheet"])
-    parameters = {**_table("parameters", content.get("parameters", {})), **overrides}
+    parameters = {**read_table("parameters", content.get("parameters", {})), **overrides}
     return ready(**{str(name): value for name, value in parameters.items()})
-
-
-def _table(name: str, value: object, keys: tuple[str, ...] | None = None) -> Mapping[str, Any]:
-    if not isinstance(value, Mapping):
-        raise InputError(f"{name} must be a table of names and values, not {shown(value)}")
-    for key in value if keys else ():
-        if keys and key not in keys:
-            raise unknown(f"key of {name}", key, keys)
-    return value
 
 
 def read_case(case: Case) -> object:
@@ -59,21 +85,13 @@ def read_case(case: Case) -> object:
         if path.suffix or path.name != os.fspath(case):
             raise InputError(f"{shown(os.fspath(case))}: a case file must end in .toml or .json")
         return {"flowsheet": path.name}
+    text = read_text(path)
     try:
-        text = _decode(path.read_bytes())
         if path.suffix.lower() == ".json":
             return json.loads(text, object_pairs_hook=_without_repeats)
         return tomllib.loads(text)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except UnicodeError:
-        raise InputError(f"cannot read {path}: save it as UTF-8") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def _decode(data: bytes) -> str:
-    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,13 +1,15 @@
-"""What an optimisation asks for, read and checked against the plant."""
+"""What a study asks for, read and checked against the plant."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from coldbox.algebra import Expr
 from coldbox.errors import InputError, shown, unknown
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.limits import Condition, bound_on
 from coldbox.quantities import Kind
-from coldbox.variables import Derived, Quantity
+from coldbox.variables import Quantity
 
 SIDES = {"min": 1, "max": -1}
 
@@ -23,34 +25,60 @@ class Range:
 @dataclass(frozen=True)
 class Goal:
     name: str
-    objective: Quantity | Derived
+    objective: Expr
     sign: int
     """1 to minimise, -1 to maximise."""
     ranges: list[Range]
     bounds: list[Condition]
 
 
+def check_plant(plant: object) -> None:
+    if not isinstance(plant, Flowsheet):
+        raise InputError(
+            f"a study needs a plant, such as cb.flowsheets.Claude(), not {shown(plant)}"
+        )
+
+
 def read_goal(
     plant: Flowsheet, maximize: object, minimize: object, vary: object, subject_to: object
 ) -> Goal:
+    check_plant(plant)
     if (maximize is None) == (minimize is None):
         raise InputError("optimize: give exactly one of maximize and minimize, naming a result")
     name = str(minimize if maximize is None else maximize)
+    sign = 1 if maximize is None else -1
+    return Goal(name, plant[name], sign, read_ranges(plant, vary), read_bounds(plant, subject_to))
+
+
+def read_ranges(plant: Flowsheet, vary: object) -> list[Range]:
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(f"vary = {shown(vary)}: expected parameters, each with [lowest, highest]")
-    if not isinstance(subject_to, Mapping | None):
-        raise InputError(
-            f"subject_to = {shown(subject_to)}: expected results, each with min or max"
-        )
-    return Goal(
-        name=name,
-        objective=plant[name],
-        sign=1 if maximize is None else -1,
-        ranges=[read_range(plant, key, ends) for key, ends in vary.items()],
-        bounds=[
-            b for key, sides in (subject_to or {}).items() for b in _read_bounds(plant, key, sides)
-        ],
-    )
+    return [
+        Range(name, variable := plant.given(name), *_pair(f"vary.{name}", variable.kind, ends))
+        for name, ends in vary.items()
+    ]
+
+
+def read_bounds(plant: Flowsheet, subject_to: object) -> list[Condition]:
+    table = read_table("subject_to", {} if subject_to is None else subject_to)
+    return [bound for name, sides in table.items() for bound in _read_bounds(plant, name, sides)]
+
+
+def read_table(name: str, value: object, keys: Sequence[str] = ()) -> Mapping[str, Any]:
+    """A mapping, with no keys but `keys` if there are any."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name} must be a table of names and values, not {shown(value)}")
+    for key in value:
+        if keys and key not in keys:
+            raise unknown(f"key of {name}", key, keys)
+    return value
+
+
+def read_names(key: str, value: object) -> list[str]:
+    names = [value] if isinstance(value, str) else value
+    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
+        raise InputError(f"{key} = {shown(value)}: expected a name or a list of names")
+    return list(names)
 
 
 def _pair(key: str, kind: Kind, ends: object) -> tuple[float, float]:
@@ -63,18 +91,11 @@ def _pair(key: str, kind: Kind, ends: object) -> tuple[float, float]:
     return low, high
 
 
-def read_range(plant: Flowsheet, name: str, ends: object) -> Range:
-    variable = plant.given(name)
-    return Range(name, variable, *_pair(f"vary.{name}", variable.kind, ends))
-
-
 def _read_bounds(plant: Flowsheet, name: str, sides: object) -> list[Condition]:
     quantity, key = plant[name], f"subject_to.{name}"
     if not isinstance(sides, Mapping) or not sides:
         raise InputError(f"{key} = {shown(sides)}: expected min, max or both, as in {{ max = 70 }}")
-    for side in sides:
-        if side not in SIDES:
-            raise unknown(f"key of {key}", side, SIDES)
+    sides = read_table(key, sides, tuple(SIDES))
     values = {side: quantity.kind.within().read(f"{key}.{side}", v) for side, v in sides.items()}
     if len(values) == 2 and values["min"] > values["max"]:
         raise InputError(f"{key} = {shown(sides)}: min must not exceed max")

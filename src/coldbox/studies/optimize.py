@@ -1,15 +1,18 @@
 """The best design of a plant, or the limits that rule out every design."""
 
+import math
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
 
-from coldbox.errors import InputError, listing
+from coldbox.errors import listing
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.result import Result, limit_key
+from coldbox.quantities import Count
 from coldbox.solver import find_solver
-from coldbox.studies.goal import read_goal
+from coldbox.studies.goal import Goal, read_goal
 from coldbox.studies.search import Outcome, Search
 
 
@@ -20,33 +23,49 @@ def optimize(
     minimize: str | None = None,
     vary: Mapping[str, Sequence[Any]] | None = None,
     subject_to: Mapping[str, Mapping[str, Any]] | None = None,
+    starts: int = 1,
+    seed: int = 0,
     solver: str = "ipopt",
 ) -> Result:
     """Find a locally best design within all the plant's limits, starting from its present one.
 
     `vary` gives each parameter its (lowest, highest) value, and `subject_to` gives results a
-    "min" or a "max". The plant itself is left as it was.
+    "min" or a "max". With more `starts`, the others are spread over the ranges by `seed`, and the
+    best optimum is kept. The plant itself is left as it was.
     """
-    if not isinstance(plant, Flowsheet):
-        raise InputError("optimize needs a plant, such as coldbox.flowsheets.Claude()")
     goal = read_goal(plant, maximize, minimize, vary, subject_to)
-    method = find_solver(solver)
-    given = {r.name: r.variable.value for r in goal.ranges}
-    try:
-        plant.set({r.name: min(max(r.variable.value, r.low), r.high) for r in goal.ranges})
-        search = Search(plant, goal, method)
-        result = report(plant, search, search.best())
-    finally:
-        plant.set(given)
+    starts, seed = Count(1, 10_000).read("starts", starts), Count(0, 2**32).read("seed", seed)
+    with inside_ranges(plant, goal):
+        search = Search(plant, goal, find_solver(solver))
+        outcomes = search.from_many(starts, seed) if starts > 1 else []
+        result = report(plant, search, outcomes[0] if outcomes else search.best())
     sense = "minimize" if goal.sign > 0 else "maximize"
-    result.objective = {"sense": sense, "name": goal.name, "varied": list(given)}
+    result.objective = {"sense": sense, "name": goal.name, "varied": [r.name for r in goal.ranges]}
+    if starts > 1:
+        found = [search.objective(outcome.x) for outcome in outcomes if outcome.conflict is None]
+        result.objective |= {"starts": starts, "optima": _distinct(found)}
     return result
+
+
+def inside_ranges(plant: Flowsheet, goal: Goal) -> AbstractContextManager[None]:
+    """Move the varied parameters into their ranges, and back afterwards."""
+    return plant.changed({r.name: min(max(r.variable.value, r.low), r.high) for r in goal.ranges})
+
+
+def _distinct(values: list[float]) -> list[dict[str, Any]]:
+    """The optima among some sorted values, each with the number of starts that ended there."""
+    optima: list[dict[str, Any]] = []
+    for value in values:
+        if not optima or not math.isclose(value, optima[-1]["value"], rel_tol=1e-5):
+            optima.append({"value": value, "starts": 0})
+        optima[-1]["starts"] += 1
+    return optima
 
 
 def report(plant: Flowsheet, search: Search, outcome: Outcome | None) -> Result:
     """The result of a search. The model keeps the values that it had."""
     if outcome is None:
-        return plant.failure(f"the solver found no optimum (IPOPT: {search.failure})")
+        return plant.blank("failed", search.failure)
     before, ranges = search.equations.read(), search.goal.ranges
     try:
         result = plant.report(outcome.x)

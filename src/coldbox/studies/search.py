@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from coldbox.flowsheets import Flowsheet
-from coldbox.flowsheets.limits import Limits, bounding_terms
+from coldbox.flowsheets.limits import Condition, Limits, bounding_terms
 from coldbox.solver import Solver
 from coldbox.solver.newton import Domain
 from coldbox.solver.problem import Problem, Rows, Solution
@@ -19,6 +19,10 @@ INTERIOR = 0.02
 """How far inside the limits, in their own scales, the search for a workable design aims."""
 ACTIVE = 1e-5
 """The scaled margin below which a limit counts as reached, and price above which it matters."""
+
+
+Note = tuple[str, tuple[str, ...], tuple[str, ...], str | None]
+"""A row's status, its violated limits, its active limits, and a message if no limit says why."""
 
 
 @dataclass(frozen=True)
@@ -43,32 +47,57 @@ class Search:
         self._of_units = np.arange(len(self.limits.conditions)) < len(own)
         self.varied = equations.columns(r.variable for r in goal.ranges)
         # The spare variable is the shortfall of the limits, or the least of an objective's terms.
-        self._spare = equations.translator.column(equations.spare)
+        self._spare = equations.translator.column(spare := equations.spare("slack"))
         terms = bounding_terms(goal.objective, -goal.sign)
-        self._objectives = equations.compile([equations.spare, *terms])
+        self._objectives = equations.compile([spare, *terms])
         self._free = equations.free()
-        self.failure = "no start values were found"
+        self.low, self.high = np.array([(r.low, r.high) for r in goal.ranges]).T
+        """A study may narrow these between searches, down to a single value."""
+        self._reason = "no start values were found"
 
-    def best(self) -> Outcome | None:
+    @property
+    def failure(self) -> str:
+        return f"the solver found no optimum (IPOPT: {self._reason})"
+
+    def best(self, present: np.ndarray | None = None) -> Outcome | None:
         """The first optimum found; failing that, the design that comes closest to the limits."""
         conflicts: list[Outcome] = []
-        for x in self.starts():
+        middle = np.full((1, len(self.low)), 0.5)
+        for x in self._starts(present, [*middle, *self._spread(EXTRA_STARTS, seed=0)]):
             outcome = self.improve(x, hopeful=not conflicts)
             if outcome is not None and outcome.conflict is None:
                 return outcome
             conflicts += [] if outcome is None else [outcome]
-        return min(conflicts, key=lambda outcome: outcome.conflict or (), default=None)
+        return min(conflicts, key=self.rank, default=None)
 
-    def starts(self) -> Iterator[np.ndarray]:
-        """The present design, then the middle of the ranges, then others spread over them."""
-        low, high = np.array([(r.low, r.high) for r in self.goal.ranges]).T
-        random = np.random.default_rng(0)
-        strata = np.array([random.permutation(EXTRA_STARTS) for _ in low]).T
-        present = self.equations.read()
-        for shares in (None, np.full(len(low), 0.5), *((strata + 0.5) / EXTRA_STARTS)):
+    def from_many(self, starts: int, seed: int) -> list[Outcome]:
+        """What each of several starts leads to, the best first."""
+        outcomes = map(self.improve, self._starts(None, self._spread(starts - 1, seed)))
+        return sorted((outcome for outcome in outcomes if outcome is not None), key=self.rank)
+
+    def objective(self, x: np.ndarray) -> float:
+        return float(self._objectives.value(x)[1:].min())
+
+    def rank(self, outcome: Outcome) -> tuple[int, float]:
+        return outcome.conflict or (0, self.goal.sign * self.objective(outcome.x))
+
+    def _spread(self, count: int, seed: int) -> list[np.ndarray]:
+        """A Latin hypercube, as shares of the ranges."""
+        random = np.random.default_rng(seed)
+        return list(
+            np.array([random.permutation(count) + random.random(count) for _ in self.low]).T
+            / max(count, 1)
+        )
+
+    def _starts(self, present: np.ndarray | None, spread: list[np.ndarray]) -> Iterator[np.ndarray]:
+        """The plant solved at its present design, and then at those that `spread` gives."""
+        present = self.equations.read() if present is None else present
+        for design in (
+            present[self.varied],
+            *(self.low + s * (self.high - self.low) for s in spread),
+        ):
             x = present.copy()
-            if shares is not None:
-                x[self.varied] = low + shares * (high - low)
+            x[self.varied] = np.clip(design, self.low, self.high)
             if self._simulator.start(x):
                 yield x
 
@@ -96,7 +125,25 @@ class Search:
         return self._optimum(x)
 
     def broken(self, x: np.ndarray) -> list[int]:
-        return self.limits.broken(x, self.equations.plant_size(x))
+        return self.limits.broken(x)
+
+    def reached(self, x: np.ndarray) -> list[Condition]:
+        margins = self.limits.least_margins(x) / self.limits.scales(x)
+        return [self.limits.conditions[i] for i in np.flatnonzero(margins < ACTIVE)]
+
+    def note(self, outcome: Outcome | None) -> Note:
+        if outcome is None:
+            return "failed", (), (), self.failure
+        violated = self.limits.names(self.limits.are_broken(outcome.x))
+        ranges = zip(self.goal.ranges, outcome.range_prices, strict=True)
+        active = self.limits.names(outcome.prices != 0) + tuple(
+            r.name for r, price in ranges if price
+        )
+        return "infeasible" if violated else "optimal", violated, active, None
+
+    def settle(self, x: np.ndarray) -> bool:
+        """Solve the plant at the design in x, from the values in x if that will do."""
+        return self._simulator.settle(x) or self._simulator.start(x)
 
     def _optimum(self, x: np.ndarray) -> Outcome | None:
         outcome = self._solve(x, kept=np.ones_like(self._of_units))
@@ -110,7 +157,7 @@ class Search:
         With `frozen`, IPOPT takes the losses as constants.
         """
         x, limits, objectives = x.copy(), self.limits, self._objectives
-        domain, scales = self._domain(x), limits.scales(x, self.equations.plant_size(x))
+        domain, scales = self._domain(x), limits.scales(x)
         which = np.flatnonzero(kept[limits.condition_of])
         of = limits.condition_of[which]
         rows = [Rows(limits.margins, which, scales[of], np.zeros(len(which)))]
@@ -121,7 +168,7 @@ class Search:
             x[self._spare] = (-limits.least_margins(x) / scales)[eased].max() + INTERIOR
             rows = [replace(rows[0], eased_by=(self._spare, (scales * eased)[of]))]
         elif objectives.count > 2:
-            weights[0], x[self._spare] = -1.0, objectives.value(x)[1:].min() / unit - INTERIOR
+            weights[0], x[self._spare] = -1.0, self.objective(x) / unit - INTERIOR
             terms, size = np.arange(1, objectives.count), np.full(objectives.count - 1, unit)
             rows.append(Rows(objectives, terms, size, 0 * size, (self._spare, -size)))
         else:
@@ -136,14 +183,14 @@ class Search:
         prices = np.bincount(of, solution.row_prices[0], minlength=len(scales))
         reached = limits.least_margins(solution.x) / scales < ACTIVE
         prices[~(reached if eased is None else reached | eased) | (prices * scales < ACTIVE)] = 0
-        design, low, high = (v[self.varied] for v in (solution.x, domain.lower, domain.upper))
-        range_prices, span = solution.column_prices[self.varied], high - low
-        at_an_end = np.minimum(design - low, high - design) < ACTIVE * span
+        design, span = solution.x[self.varied], self.high - self.low
+        range_prices = solution.column_prices[self.varied]
+        at_an_end = np.minimum(design - self.low, self.high - design) < ACTIVE * span
         range_prices[~at_an_end | (np.abs(range_prices) * span < ACTIVE)] = 0
         return Outcome(solution.x, prices * unit, range_prices * unit)
 
     def _objective_scale(self, x: np.ndarray, domain: Domain) -> float:
-        size = np.nan_to_num(abs(self._objectives.value(x)[1:].min()), posinf=0)
+        size = np.nan_to_num(abs(self.objective(x)), posinf=0)
         return float(max(size, 0.01 * self._objectives.row_scales(x, domain.scale(x))[1]))
 
     def _relevant(
@@ -162,13 +209,13 @@ class Search:
         kept_rows, kept_columns = needed(square, wanted[unknowns])
         spare = np.array([self._spare] if weights[0] else [], dtype=int)
         return equalities[kept_rows], np.unique(
-            np.concatenate([unknowns[kept_columns], self.varied, spare])
+            np.concatenate([unknowns[kept_columns], self.varied[self.low < self.high], spare])
         )
 
     def _domain(self, x: np.ndarray) -> Domain:
         domain = self._simulator.domain(x)
+        domain.lower[self.varied], domain.upper[self.varied] = self.low, self.high
         for column, r in zip(self.varied, self.goal.ranges, strict=True):
-            domain.lower[column], domain.upper[column] = r.low, r.high
             domain.typical[column] = min(r.high - r.low, max(domain.typical[column], r.high / 10))
         return domain
 
@@ -176,10 +223,10 @@ class Search:
         """Solve the whole plant at IPOPT's design, in place. Whether it is the same solution."""
         x, found = solution.x, solution.x[columns]
         if not solution.converged:
-            self.failure = solution.message
+            self._reason = solution.message
             return False
-        self.failure = "it ended on an unstable state"
-        if not (self._simulator.settle(x) or self._simulator.start(x)):
+        self._reason = "it ended on an unstable state"
+        if not self.settle(x):
             return False
         moved = np.abs(x[columns] - found) / self._simulator.domain(x).scale(x)[columns]
         return not exact or moved.max() < 1e-4

@@ -1,0 +1,89 @@
+"""The table of a study, cut down to what a terminal can show."""
+
+from collections import Counter
+from typing import Any
+
+from rich.table import Table
+
+from coldbox.flowsheets.result import Result
+from coldbox.quantities import NUMBER
+from coldbox.reports.layout import MISSING, in_one_unit, text_table
+
+MOST_ROWS = 60
+WORDS = ("status", "violated", "active", "message", "limit", "unit")
+TITLES = {"sweep": "Points", "tradeoff": "Trade-off", "boundary": "Boundary"}
+NEGLIGIBLE = 5e-5
+
+
+def study_tables(result: Result, width: int) -> list[Table]:
+    if result.study == "sensitivity":
+        return _sensitivities(result)
+    return [_rows(result, width), *([_tally(result)] if result.study == "sweep" else [])]
+
+
+def _outcome(row: dict[str, Any]) -> str:
+    if "status" not in row:
+        return " of ".join(row[key] for key in ("limit", "unit") if isinstance(row[key], str))
+    if row["status"] in ("failed", "infeasible"):
+        return f"{row['status']}: {row['message'] or ', '.join(row['violated'])}"
+    return f"at {', '.join(row['active'])}" if row.get("active") else row["status"]
+
+
+def _cells(result: Result, name: str, values: list[Any]) -> tuple[str, list[str]]:
+    if not all(value is None or isinstance(value, float) for value in values):
+        return f"\n{name}", [str(value) for value in values]
+    numbers = [None if value != value else value for value in values]
+    symbol, cells = in_one_unit(result._kinds.get(name, NUMBER), numbers)
+    return f"{name}\n{symbol}" if symbol else f"\n{name}", cells
+
+
+def _rows(result: Result, width: int) -> Table:
+    table, count = result.table, len(result.table)
+    step = -(-count // MOST_ROWS)
+    rows = table.iloc[::step].to_dict("records")
+    names = [name for name in table.columns if name not in WORDS]
+    first = [name for name in result._key_columns if name in names]
+    outcomes = [_outcome(row) for row in rows]
+    room, columns = width - min(max(map(len, outcomes)), 36), {}
+    for name in dict.fromkeys(first + names):
+        header, cells = _cells(result, name, [row[name] for row in rows])
+        room -= 2 + max(map(len, [*header.splitlines(), *cells]))
+        if room < 0 and name not in first:
+            break
+        columns[header] = cells
+    title = TITLES[str(result.study)] + (f" (1 in {step} of {count:,})" if step > 1 else "")
+    if step > 1 or len(columns) < len(names):
+        title += "; --out or --json gives the whole table"
+    body = list(zip(*columns.values(), outcomes, strict=True))
+    return text_table(
+        title, [*columns, "\nlimit" if "limit" in table else "\noutcome"], body, (len(columns),)
+    )
+
+
+def _tally(result: Result) -> Table:
+    table = result.table
+    counts = Counter(
+        zip(table["status"], (", ".join(v[:1]) for v in table["violated"]), strict=True)
+    )
+    rows = [(f"{count:,}", *outcome) for outcome, count in counts.most_common()]
+    return text_table("Outcomes", ("points", "status", "first broken limit"), rows, left=(1, 2))
+
+
+def _sensitivities(result: Result) -> list[Table]:
+    """For each result, the parameters that move it, the strongest first."""
+    tables = []
+    for name, derivatives in result.table.iterrows():
+        kind, value, rows = result._kinds[name], result.results[name], []
+        for parameter, derivative in derivatives.dropna().items():
+            given = result.parameters[parameter]
+            size, symbol = result._kinds[parameter].engineering_unit(given)
+            relative = derivative * given / value if value and given else None
+            if abs(derivative if relative is None else relative) > NEGLIGIBLE:
+                change = f"{kind.show(derivative * size, 3)} per {symbol or 'unit'}"
+                percent = MISSING if relative is None else f"{relative:.4f}"
+                rows.append((-abs(relative or 0), parameter, percent, change))
+        if rows:
+            body = [row[1:] for row in sorted(rows)]
+            headers = ("parameter", "% per %", "derivative")
+            tables.append(text_table(f"{name} = {kind.show(value)}", headers, body, left=(0, 2)))
+    return tables

@@ -1,0 +1,181 @@
+"""Many solutions of one model, each continued from the nearest that is known.
+
+The continuation runs without the deferred losses, where the solution is unique. Each point then
+takes its losses from there, as a cold start does, so it cannot inherit a neighbour's branch.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from coldbox.solver.batch import BatchNewton
+from coldbox.solver.equations import Equations
+from coldbox.solver.machine import LANES
+from coldbox.solver.start import RELAXATION, RELAXATIONS, RELAXATIONS_PER_TRY, Starter
+from coldbox.solver.tape import Unsupported
+
+REMEMBERED = 128
+"""Solutions kept from one call to the next."""
+SUBSTEPS = 40
+SAMPLES = 6
+WITHOUT_LOSSES, WITH_LOSSES = 0, 1
+
+
+class Continuation:
+    def __init__(
+        self, equations: Equations, starter: Starter, is_sound: Callable[[np.ndarray], np.ndarray]
+    ) -> None:
+        self._equations, self._starter, self._is_sound = equations, starter, is_sound
+        self.free = equations.free()[: equations.system.size]
+        self._held = starter.deferred(self.free)
+        self._samples: list[Any] = []
+        self._newton: BatchNewton | None = None
+        self._known = np.empty((0, 0))
+
+    def solve(
+        self, base: np.ndarray, columns: np.ndarray, values: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Solve with each row of `values` in these columns of `base`.
+
+        Returns a batch, and whether each lane is solved; the caller may try harder on the rest.
+        """
+        equations = self._equations
+        self._bounds = [bound[:, None] for bound in equations.bounds()]
+        free = np.flatnonzero(self.free)
+        targets = np.repeat(base[:, None], len(values), axis=1)
+        targets[columns], targets[free] = values.T, np.nan
+        # What is remembered serves only if it differs from the targets in those columns alone.
+        others = np.setdiff1d(np.arange(len(self.free)), np.concatenate([free, columns]))
+        known = self._known if len(self._known) == len(base) else np.empty((len(base), 0))
+        known = known[:, (known[others] == base[others, None]).all(axis=0)]
+        known[len(self.free) :] = base[len(self.free) :, None]
+        pool = np.hstack([known, targets])
+        solved = self._spread(pool, columns, known.shape[1])
+        self._known = pool[:, np.flatnonzero(solved)[-REMEMBERED:]]
+        batch, solved = pool[:, known.shape[1] :], solved[known.shape[1] :]
+        if len(self._held):
+            for lanes in np.array_split(np.flatnonzero(solved), max(-(-solved.sum() // LANES), 1)):
+                batch[:, lanes], solved[lanes] = self._add_losses(batch[:, lanes])
+        return batch, solved
+
+    def _spread(self, pool: np.ndarray, columns: np.ndarray, known: int) -> np.ndarray:
+        """Solve the pool outwards from its first `known` lanes. Returns which lanes are solved."""
+        count, free = pool.shape[1], np.flatnonzero(self.free)
+        place = _coordinates(pool[columns].T)
+        solved, waiting = np.arange(count) < known, np.arange(count) >= known
+        nearest, distance = np.zeros(count, dtype=int), np.full(count, np.inf)
+        parent, tried_at = np.arange(count), np.full(count, np.inf)
+        substepped = np.zeros(count, dtype=bool)
+        new = np.arange(known)
+        while True:
+            solved[new], waiting[new] = True, False
+            open_ = np.flatnonzero(waiting)
+            if not len(open_):
+                return solved
+            if len(new):
+                gaps = ((place[open_, None] - place[new]) ** 2).sum(axis=2)
+                closer = gaps.min(axis=1) < distance[open_]
+                nearest[open_[closer]] = new[gaps.argmin(axis=1)[closer]]
+                distance[open_[closer]] = gaps.min(axis=1)[closer]
+            open_ = open_[np.argsort(distance[open_], kind="stable")]
+            reachable = open_[np.isfinite(distance[open_])] if self._newton else open_[:0]
+            if len(lanes := reachable[distance[reachable] < 0.9 * tried_at[reachable]][:LANES]):
+                tried_at[lanes], batch = distance[lanes], pool[:, lanes]
+                near, before = nearest[lanes], parent[nearest[lanes]]
+                ahead, behind = place[lanes] - place[near], place[near] - place[before]
+                onwards = np.clip((ahead * behind).sum(1) / ((behind**2).sum(1) + 1e-300), -1, 2)
+                start = pool[:, near]
+                batch[free] = (start + onwards * (start - pool[:, before]))[free]
+                done = self._newton_step(WITHOUT_LOSSES, batch)
+            elif len(lanes := reachable[~substepped[reachable]][:LANES]):
+                substepped[lanes], batch = True, pool[:, nearest[lanes]]
+                done = self._walk(batch, columns, pool[columns][:, lanes])
+            else:
+                lanes = open_[:1]
+                waiting[lanes], batch = False, pool[:, lanes]
+                nearest[lanes], done = lanes, np.array([self._cold(batch[:, 0])])
+            new = lanes[done]
+            pool[:, new], parent[new] = batch[:, done], nearest[new]
+
+    def _cold(self, x: np.ndarray) -> bool:
+        """Start one lane from nothing. Old pivots may be to blame, so choose them anew."""
+        equations, starter, system = self._equations, self._starter, self._equations.system
+        trial = x.copy()
+        if not starter.cold(trial, equations.free(), losses=False):
+            return False
+        x[:] = trial
+        if len(self._samples) < SAMPLES:
+            self._samples.append(
+                system.scaled_jacobian(trial, np.fmax(np.abs(trial), equations.typical(trial)))
+            )
+            parts = [starter.without(self._held, self.free)]
+            parts += [starter.without(self._held[:0], self.free)] if len(self._held) else []
+            with suppress(Unsupported, RuntimeError):  # the latter: a singular sample
+                self._newton = BatchNewton(system, parts, self._samples)
+        return True
+
+    def _newton_step(self, part: int, batch: np.ndarray) -> np.ndarray:
+        """Solve up to LANES lanes in place. Those that fail are left as they were."""
+        count = batch.shape[1]
+        if self._newton is None or not count:
+            return np.zeros(count, dtype=bool)
+        full = _filled(batch)
+        done = self._newton.solve(
+            part, full, np.arange(LANES) < count, self._equations.typical(full)
+        )
+        lower, upper = self._bounds
+        done &= self._is_sound(full) & ((lower <= full) & (full <= upper))[: len(self.free)][
+            self.free
+        ].all(axis=0)
+        np.copyto(batch, full[:, :count], where=done[:count])
+        return done[:count]
+
+    def _walk(
+        self, batch: np.ndarray, columns: np.ndarray, goal: np.ndarray, step: Any = 0.25
+    ) -> np.ndarray:
+        """Move solved lanes to `goal` in steps that shrink on failure and grow on success."""
+        origin, count = batch[columns], batch.shape[1]
+        reached, step = np.zeros(count), np.full(count, step)
+        for _ in range(SUBSTEPS):
+            lanes = np.flatnonzero((reached < 1) & (step > 1e-3))
+            if not len(lanes):
+                break
+            share, trial = np.minimum(reached + step, 1)[lanes], batch[:, lanes]
+            trial[columns] = goal[:, lanes] + (1 - share) * (origin - goal)[:, lanes]
+            done = self._newton_step(WITHOUT_LOSSES, trial)
+            batch[:, lanes[done]], reached[lanes[done]] = trial[:, done], share[done]
+            step[lanes] *= np.where(done, 2, 0.25)
+        return reached >= 1
+
+    def _add_losses(self, batch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The last step of `Starter.cold`, for a batch."""
+        rows, columns = self._held.T
+        solved, lanes = np.zeros(batch.shape[1], dtype=bool), np.arange(batch.shape[1])
+        for relaxation in range(RELAXATIONS):
+            trial = batch[:, lanes]
+            if relaxation % RELAXATIONS_PER_TRY == 0:
+                done = self._newton_step(WITH_LOSSES, trial)
+                batch[:, lanes], solved[lanes] = trial, done
+                lanes, trial = lanes[~done], trial[:, ~done]
+            if self._newton is None or not len(lanes):
+                break
+            losses = (
+                trial[columns]
+                - RELAXATION * self._newton.residuals(_filled(trial), rows)[:, : len(lanes)]
+            )
+            done = self._walk(trial, columns, losses, step=1.0)
+            batch[:, lanes], lanes = trial, lanes[done]
+        return batch, solved
+
+
+def _filled(batch: np.ndarray) -> np.ndarray:
+    """A copy with exactly LANES lanes."""
+    return batch.take(np.arange(LANES), axis=1, mode="clip")
+
+
+def _coordinates(values: np.ndarray) -> np.ndarray:
+    """Each value's rank in its column, so that a grid's neighbours are one apart at any spacing."""
+    ranks = [np.unique(column, return_inverse=True)[1] for column in values.T]
+    return np.array(ranks, dtype=float).reshape(-1, len(values)).T

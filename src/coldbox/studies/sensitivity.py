@@ -1,0 +1,62 @@
+"""Exact derivatives of results by parameters, from the Jacobian at a solution."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from coldbox.errors import InputError
+from coldbox.flowsheets import Flowsheet
+from coldbox.flowsheets.result import Result
+from coldbox.studies.goal import check_plant, read_names
+
+
+def sensitivity(
+    plant: Flowsheet, *, of: Sequence[str] = (), by: Sequence[str] = (), solver: str = "ipopt"
+) -> Result:
+    """Solve the plant. The result's `table` has d(result)/d(parameter) in SI units, with a row
+    for each name in `of` (by default the results) and a column for each in `by` (the parameters).
+    """
+    import pandas
+
+    check_plant(plant)
+    figures = {name: plant[name] for name in read_names("of", of)} or plant.figures()
+    if not figures:
+        raise InputError("the flowsheet has no results; name some quantities in `of`")
+    inputs = {name: plant.given(name) for name in read_names("by", by)}
+    inputs = inputs or {n: q for n, q in plant.inputs().items() if "." not in n} or plant.inputs()
+    result = plant.solve(solver)
+    if result.status == "failed":
+        return result
+
+    simulator = plant.simulator()
+    equations, table = simulator.equations, simulator.table(figures)
+    x, unknowns = equations.read(), np.flatnonzero(equations.free())
+    given, scale = equations.columns(inputs.values()), simulator.domain(x).scale(x)
+    # The equations g(unknowns, given) = 0 hold along any change: dg/du du + dg/dp dp = 0.
+    scaled = equations.system.scaled_jacobian(x, scale)
+    try:
+        moves = -splu(sparse.csc_array(scaled[:, unknowns])).solve(scaled[:, given].toarray())
+    except RuntimeError:
+        result.status, result.message = (
+            "failed",
+            "the equations are singular here: no derivatives exist",
+        )
+        return result
+    slopes = table.system.jacobian(x)[: len(figures), :]
+    derivatives = (
+        slopes[:, unknowns] @ (scale[unknowns, None] * moves / scale[given]) + slopes[:, given]
+    )
+    values = table.array(x)
+    derivatives = np.where(
+        np.isnan(values)[:, None] | ~np.isfinite(derivatives), np.nan, derivatives + 0.0
+    )
+
+    result.study = "sensitivity"
+    result.table = pandas.DataFrame(
+        derivatives, pandas.Index(list(figures), name="result"), list(inputs)
+    )
+    result.results |= table(x)
+    result.parameters |= {name: variable.value for name, variable in inputs.items()}
+    return result

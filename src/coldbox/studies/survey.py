@@ -1,0 +1,144 @@
+"""The work of a sweep, a chunk of points at a time. This is what is sent to a cluster."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from coldbox.errors import InputError
+from coldbox.flowsheets import Flowsheet
+from coldbox.solver import find_solver
+from coldbox.studies.goal import read_goal
+from coldbox.studies.optimize import inside_ranges
+from coldbox.studies.search import Note, Search
+
+
+@dataclass(frozen=True)
+class Chunk:
+    numbers: np.ndarray
+    options: Mapping[str, object]
+    """The parameters that shape the model."""
+    values: np.ndarray
+    """The other swept parameters, a row for each point."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    numbers: np.ndarray
+    figures: np.ndarray
+    notes: list[Note]
+
+
+class Survey:
+    """Solves the plant at each point, or optimises it there if there is a `goal`."""
+
+    def __init__(
+        self,
+        plant: Flowsheet,
+        swept: Sequence[str],
+        report: Sequence[str],
+        goal: Mapping[str, Any] | None,
+        solver: str,
+    ) -> None:
+        self._plant, self._swept, self._report = plant, swept, report
+        self._goal, self._solver = goal, solver
+        self._variant: tuple[Mapping[str, object], Flowsheet] = ({}, plant)
+        find_solver(solver)
+        self.varied = [] if goal is None else [r.name for r in read_goal(plant, **goal).ranges]
+        if both := set(self.varied) & set(swept):
+            raise InputError(f"{min(both)} cannot be both swept and varied by the optimiser")
+        self.kinds = [(name, q.kind) for name, q in self._columns(plant)]
+        self.chunk_size = 1024 if goal is None and solver == "ipopt" else 1
+
+    def _columns(self, plant: Flowsheet) -> list[tuple[str, Any]]:
+        return [(name, plant.given(name)) for name in self.varied] + list(
+            plant.figures(self._report).items()
+        )
+
+    def identity(self) -> Iterator[bytes]:
+        """All that a row depends on, apart from its point."""
+        plant = self._plant
+        simulator = plant.simulator(check_given=False)
+        table = simulator.table(plant.figures(self._report))
+        yield repr(
+            (self._swept, self.kinds, self._goal, self._solver, plant.blank("solved").parameters)
+        ).encode()
+        for system in (simulator.equations.system, simulator.limits.margins, table.system):
+            yield system.identity()
+        inputs = [
+            v.value
+            for v in simulator.equations.variables[: simulator.equations.system.size]
+            if v.is_fixed()
+        ]
+        yield repr(inputs).encode()
+
+    def run(self, chunk: Chunk) -> Rows:
+        try:
+            if chunk.options != self._variant[0]:
+                self._variant = (chunk.options, self._plant.variant(chunk.options))
+            plant = self._variant[1]
+            work = self._simulate if self._goal is None else self._optimise
+            return Rows(chunk.numbers, *work(plant, chunk.values))
+        except InputError as error:  # such as a fluid that cannot be sized
+            return self.failed(chunk, str(error))
+
+    def failed(self, chunk: Chunk, message: str) -> Rows:
+        count = len(chunk.numbers)
+        return Rows(
+            chunk.numbers,
+            np.full((count, len(self.kinds)), np.nan),
+            [("failed", (), (), message)] * count,
+        )
+
+    def _simulate(self, plant: Flowsheet, values: np.ndarray) -> tuple[np.ndarray, list[Note]]:
+        simulator = plant.simulator(check_given=False)
+        equations, limits = simulator.equations, simulator.limits
+        table = simulator.table(plant.figures(self._report))
+        columns = equations.columns(plant.given(name) for name in self._swept)
+        batch, solved = simulator.continuation().solve(equations.read(), columns, values)
+        notes: dict[int, Note] = {}
+        for i in np.flatnonzero(~solved | (self._solver != "ipopt")).tolist():
+            x = batch[:, i].copy()
+            x[equations.free()] = np.nan
+            found = simulator.start(x) and self._solver == "ipopt"
+            if not found and (failure := simulator.finish(x, find_solver(self._solver))):
+                notes[i] = ("failed", (), (), failure)
+            batch[:, i] = x
+
+        broken = limits.are_broken(batch)
+        for i in np.flatnonzero(simulator.states.doubtful(batch, broken.any(axis=1))).tolist():
+            try:
+                if i in notes:
+                    self._check_given(plant, values[i])
+                else:
+                    simulator.violations(batch[:, i])
+            except InputError as error:
+                notes[i] = ("infeasible", ("fluid_range",), (), str(error))
+        figures = table.array(batch).T
+        figures[list(notes)] = np.nan
+        by_pattern: dict[bytes, Note] = {}
+        for i, pattern in enumerate(broken):
+            if (key := pattern.tobytes()) not in by_pattern:
+                names = limits.names(pattern)
+                by_pattern[key] = ("infeasible" if names else "solved", names, (), None)
+            notes.setdefault(i, by_pattern[key])
+        return figures, [notes[i] for i in range(len(values))]
+
+    def _check_given(self, plant: Flowsheet, point: np.ndarray) -> None:
+        with plant.changed(dict(zip(self._swept, point.tolist(), strict=True))):
+            plant.simulator()
+
+    def _optimise(self, plant: Flowsheet, values: np.ndarray) -> tuple[np.ndarray, list[Note]]:
+        """Each point starts from the case's design, so that it ends at the same local optimum
+        whatever came before."""
+        assert self._goal is not None
+        (point,), goal = values.tolist(), read_goal(plant, **self._goal)
+        with plant.changed(dict(zip(self._swept, point, strict=True))), inside_ranges(plant, goal):
+            table = plant.simulator().table(plant.figures(self._report))
+            search = Search(plant, goal, find_solver(self._solver))
+            outcome = search.best()
+        if outcome is None:
+            raise InputError(search.failure)
+        figures = np.concatenate([outcome.x[search.varied], table.array(outcome.x)])
+        return figures[None], [search.note(outcome)]

@@ -1,0 +1,145 @@
+"""A plant at many points."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from coldbox.errors import InputError, shown
+from coldbox.flowsheets import Flowsheet
+from coldbox.flowsheets.result import Result
+from coldbox.quantities import Count
+from coldbox.studies.cluster import run_on_cluster
+from coldbox.studies.goal import check_plant, read_names, read_table
+from coldbox.studies.journal import Journal, fingerprint
+from coldbox.studies.points import Points
+from coldbox.studies.search import Note
+from coldbox.studies.survey import Chunk, Rows, Survey
+from coldbox.studies.table import make_table
+
+if TYPE_CHECKING:
+    import pandas
+
+GOAL_KEYS = ("maximize", "minimize", "vary", "subject_to")
+
+
+def sweep(
+    plant: Flowsheet,
+    axes: Mapping[str, Any] | None = None,
+    /,
+    *,
+    scenarios: Any = None,
+    report: Sequence[str] = (),
+    optimize: Mapping[str, Any] | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    solver: str = "ipopt",
+    **more_axes: Any,
+) -> "pandas.DataFrame":
+    """Solve the plant at every combination of the given values; the last name changes fastest.
+
+    An axis is a list, or a dict with "from", "to" and "points". `scenarios`, a CSV file or a
+    DataFrame, is one more axis, and comes first. `report` adds `stream.quantity` and
+    `unit.quantity` columns. With `optimize`, a dict of that function's arguments, each point is
+    optimised. With `out`, a folder, finished rows are saved there and not computed again.
+    """
+    axes = {**read_table("the axes", axes or {}), **more_axes}
+    return run_sweep(
+        plant, axes, scenarios, report, optimize, workers, scheduler, out, solver
+    ).table
+
+
+def run_sweep(
+    plant: Flowsheet,
+    axes: Mapping[str, Any],
+    scenarios: Any,
+    report: object,
+    goal: Any,
+    workers: object,
+    scheduler: str | None,
+    out: str | os.PathLike[str] | None,
+    solver: str,
+) -> Result:
+    check_plant(plant)
+    workers = Count(1, 1024).read("workers", workers)
+    if scheduler is not None and (workers > 1 or not isinstance(scheduler, str)):
+        raise InputError(
+            f"scheduler = {shown(scheduler)}: expected an address, and no workers with it"
+        )
+    points = Points(plant, axes, scenarios)
+    if goal is not None:
+        goal = dict.fromkeys(GOAL_KEYS) | dict(read_table("optimize in a sweep", goal, GOAL_KEYS))
+    report = read_names("report", report)
+    survey = Survey(plant, points.smooth, report, goal, solver)
+    plant.simulator(check_given=False)
+
+    figures = np.full((points.count, len(survey.kinds)), np.nan)
+    note_of, notes = np.full(points.count, -1, dtype=np.int32), dict[Note, int]()
+
+    def keep(rows: Rows) -> None:
+        figures[rows.numbers] = rows.figures
+        note_of[rows.numbers] = [notes.setdefault(note, len(notes)) for note in rows.notes]
+
+    journal = None
+    if out is not None:
+        journal = Journal(Path(out), fingerprint(chain(survey.identity(), points.identity())))
+        for rows in journal.read():
+            keep(rows)
+    if left := int((note_of < 0).sum()):
+        size = survey.chunk_size
+        if workers > 1 or scheduler is not None:
+            size = min(size, max(64, left // (2 * workers)))
+        chunks = _chunks(points, note_of < 0, size)
+        here = workers == 1 and scheduler is None
+        finished = (
+            (survey.run(c) for c in chunks)
+            if here
+            else run_on_cluster(survey, chunks, workers, scheduler)
+        )
+        with closing(finished), _progress(points.count, points.count - left) as advance:
+            for rows in finished:
+                keep(rows)
+                if journal is not None:
+                    journal.add(rows)
+                advance(len(rows.numbers))
+
+    result = plant.blank("solved")
+    swept = points.columns(np.arange(points.count))
+    make_table(
+        result, "sweep", swept, survey.kinds, figures, list(notes), note_of, active=goal is not None
+    )
+    objective = [] if goal is None else [goal["maximize"] or goal["minimize"]]
+    result._key_columns = [*swept, *survey.varied, *objective, *report]
+    return result
+
+
+def _chunks(points: Points, wanted: np.ndarray, size: int) -> Iterator[Chunk]:
+    for options, numbers in points.by_model():
+        numbers = numbers[wanted[numbers]]
+        for first in range(0, len(numbers), size):
+            some = numbers[first : first + size]
+            columns = points.columns(some)
+            values = np.array([columns[name] for name in points.smooth]).reshape(-1, len(some)).T
+            yield Chunk(some, options, values)
+
+
+@contextmanager
+def _progress(total: int, done: int) -> Iterator[Callable[[int], None]]:
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("sweep", total=total, completed=done)
+        yield lambda count: bar.advance(task, count)
