@@ -42,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--out",
         metavar="DIR",
-        help="save result.json, and a study's table.csv, there; an interrupted sweep resumes from it",
+        help="save result.json and a study's table.csv there; a sweep resumes from it",
     )
     run.add_argument(
         "--workers", type=int, default=1, metavar="N", help="share a sweep among N processes"

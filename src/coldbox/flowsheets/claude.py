@@ -104,11 +104,10 @@ subject_to = { total_area = { max = "70 m^2" } }"""
         result("liquid_fraction", liquid.mass_flow / feed.mass_flow)
         result("liquid_flow", liquid.mass_flow, q.MASS_FLOW)
         power = self["compressor.power"] - p.expander_recovery * self["expander.power"]
+        yields = liquid.mass_flow - 1e-6 * feed.mass_flow
         least_work = liquid.h - intake.h - p.T_ambient * (liquid.s - intake.s)
-        work = result(
-            "specific_work", power / liquid.mass_flow, q.SPECIFIC_ENERGY, liquid.mass_flow
-        )
-        result("figure_of_merit", least_work * liquid.mass_flow / power, exists_if=liquid.mass_flow)
+        work = result("specific_work", power / liquid.mass_flow, q.SPECIFIC_ENERGY, yields)
+        result("figure_of_merit", least_work * liquid.mass_flow / power, exists_if=yields)
         result("compressor_power", self["compressor.power"], q.POWER)
         result("expander_power", self["expander.power"], q.POWER)
         result("T_expander_outlet", exhaust.T, q.TEMPERATURE)

@@ -11,7 +11,7 @@ from coldbox.algebra import Expr
 from coldbox.errors import InputError, shown, unknown
 from coldbox.flowsheets.result import Result, Status
 from coldbox.flowsheets.simulator import Simulator
-from coldbox.flowsheets.specification import check_degrees_of_freedom, check_ranges
+from coldbox.flowsheets.specification import check_ranges
 from coldbox.flowsheets.wiring import Link, connect
 from coldbox.quantities import NUMBER, Kind, Reader
 from coldbox.solver import find_solver
@@ -180,7 +180,7 @@ class Flowsheet:
         if self._simulator is None or not self._simulator.equations.is_current():
             self._simulator = Simulator(self._model, self.units)
         self._simulator.table(self._results)  # now, as it may bring new parameters
-        check_degrees_of_freedom(self._simulator.equations)
+        self._simulator.check()
         return self._simulator
 
     def _keep(self, x: np.ndarray) -> None:

@@ -11,7 +11,7 @@ from coldbox.errors import InputError, listing
 from coldbox.flowsheets.limits import Limits, model_conditions
 from coldbox.flowsheets.readout import Profiles, States, Table
 from coldbox.flowsheets.result import Result
-from coldbox.flowsheets.specification import owner
+from coldbox.flowsheets.specification import check_degrees_of_freedom, owner
 from coldbox.solver import Solver
 from coldbox.solver.continuation import Continuation
 from coldbox.solver.equations import Equations
@@ -53,8 +53,18 @@ class Simulator:
         )
         self.limits = Limits(equations, model_conditions(equations))
         self.states = States(equations)
+        self._checked = np.empty(0, dtype=bool)
+        self._newton: Newton | None = None
         self._continuation: Continuation | None = None
         self._tables: dict[tuple, Table] = {}
+
+    def check(self) -> None:
+        """Take in which variables the user has fixed, and see that they leave a square system."""
+        self.equations.refresh()
+        free = self.equations.free()[: self.equations.system.size]
+        if not np.array_equal(free, self._checked):
+            check_degrees_of_freedom(self.equations)
+            self._checked, self._continuation, self._newton = free, None, None
 
     def is_sound(self, x: np.ndarray) -> Any:
         """Whether every state is a stable one, and no false root; for a batch, in each lane."""
@@ -87,14 +97,19 @@ class Simulator:
 
     def settle(self, x: np.ndarray) -> bool:
         """Solve for the unknowns in x from the values that it holds."""
-        system = self.equations.system
-        newton = Newton(system, np.arange(system.count), np.flatnonzero(self.equations.free()))
-        return self.starter.warm(x, newton, self.domain(x))
+        if self._newton is None:
+            system, unknowns = self.equations.system, np.flatnonzero(self.equations.free())
+            self._newton = Newton(system, np.arange(system.count), unknowns)
+        return self.starter.warm(x, self._newton, self.domain(x))
+
+    @cached_property
+    def design_limits(self) -> Limits:
+        """What an optimiser must keep to."""
+        enforced = [condition for condition in self.limits.conditions if not condition.assumed]
+        return Limits(self.equations, enforced + self.states.ranges())
 
     def continuation(self) -> Continuation:
-        if self._continuation is None or not np.array_equal(
-            self._continuation.free, self.equations.free()[: self.equations.system.size]
-        ):
+        if self._continuation is None:
             self._continuation = Continuation(self.equations, self.starter, self.is_sound)
         return self._continuation
 

@@ -85,6 +85,34 @@ def _linearised(
     return joined([*tapes, tape, outer, code]), rows, jacobian
 
 
+class Formulas:
+    """All formula calls of a system at one point, a call to each lane."""
+
+    def __init__(self, system: "System", order: int) -> None:
+        program, tapes = Program(), []
+        inputs, values, slopes = [], [], []
+        for formula, names, count in system.groups:
+            slots = program.slots(-(-count // LANES) * formula.arguments).reshape(
+                -1, formula.arguments
+            )
+            tape, outputs = program.call(formula.function(names, order), slots, shared=True)
+            tapes.append(tape)
+            row, lane = np.divmod(np.arange(count), LANES)
+            places = outputs[row] * LANES + lane[:, None]
+            inputs.append((slots[row] * LANES + lane[:, None]).ravel())
+            values.append(places[:, : len(names)].ravel())
+            slopes.append(places[:, len(names) :].ravel())
+        work = program.workspace()
+        self._run, self._numbers = runner(joined(tapes), work), work.reshape(-1)
+        self._inputs = np.concatenate(inputs)
+        self._outputs = [np.concatenate(part) for part in (values, slopes)[: order + 1]]
+
+    def __call__(self, u: np.ndarray) -> list[np.ndarray]:
+        self._numbers[self._inputs] = u
+        self._run()
+        return [self._numbers[places] for places in self._outputs]
+
+
 class BatchValues:
     """The rows of a system, for a batch of any number of lanes."""
 

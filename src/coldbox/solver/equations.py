@@ -36,6 +36,7 @@ class Equations:
         self.inequalities = [constraint for constraint in active if not constraint.equality]
         self._relations = [constraint.expr for constraint in active]
         self._typical = self._extensive = np.empty(0)
+        self.refresh()
         self.translator = Translator()
         self.columns(model.component_data_objects(Var))
         self.system = System(self.translator, [_sides(c) for c in self.constraints])
@@ -77,16 +78,25 @@ class Equations:
             if variable.is_variable_type() and np.isfinite(number):
                 variable.set_value(number, skip_validation=True)
 
+    def refresh(self) -> None:
+        """Look again at which variables are fixed, and at their bounds."""
+        self._settings = np.empty((3, 0))
+
+    def _read_settings(self) -> np.ndarray:
+        if new := self.variables[self._settings.shape[1] :]:
+            rows = [(v.is_fixed(), *getattr(v, "bounds", (None, None))) for v in new]
+            self._settings = np.hstack([self._settings, np.array(rows, dtype=float).T])
+        return self._settings
+
     def free(self) -> np.ndarray:
         """Whether each column is an unknown: not fixed, and used by an equation."""
         used = np.zeros(len(self.variables), dtype=bool)
         used[: self.system.size] = np.diff(self.system.pattern.indptr) > 0
-        return used & np.array([not variable.is_fixed() for variable in self.variables])
+        return used & (self._read_settings()[0] == 0)
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        pairs = [getattr(variable, "bounds", (None, None)) for variable in self.variables]
-        lower, upper = np.array(pairs, dtype=float).reshape(-1, 2).T
-        return np.nan_to_num(lower, nan=-np.inf), np.nan_to_num(upper, nan=np.inf)
+        _, lower, upper = self._read_settings()
+        return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
     def _magnitudes(self) -> tuple[np.ndarray, np.ndarray]:
         """Each variable's typical value, and whether that grows with the plant."""

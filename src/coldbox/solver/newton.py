@@ -11,6 +11,7 @@ from coldbox.solver.system import System
 
 STEP_TOLERANCE = 1e-9
 RESIDUAL_TOLERANCE = 1e-13
+REUSE_BELOW = 0.05
 SHORTEST_STEP = 2e-3
 # Below this scaled step, a repair's own inexactness would get in the way.
 REPAIR_ABOVE = 3e-3
@@ -49,17 +50,20 @@ class Newton:
         monotonicity test), which does not depend on how the rows are scaled.
         """
         rows, columns = self.rows, self.columns
+        if not len(rows):
+            return True
         lower, upper = domain.lower[columns], domain.upper[columns]
-        for _ in range(iterations):
-            scale, here = domain.scale(x)[columns], x[columns]
-            linearised = self._linearise(x, scale)
-            if linearised is None:
-                return False
-            residual, row_scale, correction = linearised
-            if np.abs(residual).max() < RESIDUAL_TOLERANCE:
-                return True
-            step = correction(residual)
-            length, damping = np.linalg.norm(step), 1.0
+        reuse = False
+        while iterations:
+            if not reuse:
+                iterations, scale = iterations - 1, domain.scale(x)[columns]
+                if (linearised := self._linearise(x, scale)) is None:
+                    return False
+                residual, row_scale, correction = linearised
+                if np.abs(residual).max() < RESIDUAL_TOLERANCE:
+                    return True
+                step = correction(residual)
+            here, length, damping = x[columns], np.linalg.norm(step), 1.0
             repairing = repair is not None and np.abs(step).max() > REPAIR_ABOVE
             while True:
                 trial = here + damping * step * scale
@@ -76,10 +80,24 @@ class Newton:
                 if np.linalg.norm(following) <= (1 - damping / 4) * length:
                     break
                 damping /= 2.5
-                if damping < SHORTEST_STEP:
+                if reuse or damping < SHORTEST_STEP:
                     x[columns] = here
-                    return False
+                    if not reuse:
+                        return False
+                    following = step
+                    break
+            # While the steps shrink this fast, the old factors do as well as new ones.
+            reuse, step = np.linalg.norm(following) < REUSE_BELOW * length, following
         return False
+
+    def response(self, x: np.ndarray, domain: Domain, changes: np.ndarray) -> np.ndarray:
+        """How the unknowns of a solution follow each column of `changes` to the other variables."""
+        scale = domain.scale(x)[self.columns]
+        if (linearised := self._linearise(x, scale)) is None:
+            return np.full((len(scale), changes.shape[1]), np.nan)
+        _, row_scale, correction = linearised
+        pushes = (self.system.jacobian(x) @ changes[: self.system.size])[self.rows]
+        return scale[:, None] * correction(pushes / row_scale[:, None])
 
     def _linearise(
         self, x: np.ndarray, scale: np.ndarray
@@ -95,7 +113,7 @@ class Newton:
         row_scale[row_scale == 0] = 1.0
         matrix.data[:] = entries / row_scale[matrix.indices]
         try:
-            factors = splu(matrix)
+            factors = splu(matrix, relax=1, panel_size=1)
             return residual / row_scale, row_scale, lambda r: -factors.solve(r)
         except RuntimeError:  # singular, as a stream without flow makes it: take the least step
             normal = splu(

@@ -7,6 +7,7 @@ part g on its own, and the chain rule joins them.
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property, reduce
 from typing import Any
 
@@ -17,11 +18,13 @@ from pyomo.core.expr.numeric_expr import SumExpression
 from scipy import sparse
 
 from coldbox.algebra import Evaluator, Expr
-from coldbox.solver.batch import BatchValues
+from coldbox.solver.batch import BatchValues, Formulas
 from coldbox.solver.tape import Unsupported
 from coldbox.solver.translate import Translator
 
 LONG_SUM = 8
+MANY_CALLS = 150
+"""From this many formula calls on, the vector machine repays its setting up."""
 
 
 def _column(entries: Sequence[Any]) -> SX:
@@ -57,6 +60,7 @@ class System:
         self._adding = DM(Sparsity.triplet(len(rows), len(terms), owners, range(len(terms))), 1)
         self._collect_formulas(translator)
         self.rows = rows
+        self._last: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
         self.count, self.size = len(rows), len(translator.symbols)
         self._x = _column(translator.symbols)
 
@@ -122,20 +126,26 @@ class System:
     def argument_slopes(self) -> Function:
         return Function("slopes", [self._x], [casadi.jacobian(self._u, self._x)])
 
-    def _first_order(self, x: MX) -> tuple[MX, MX, MX, MX]:
-        """y, dy/du, du/dx and d(x, y)/dx."""
-        y, slopes = self._formulas(x, 1)
+    def _chain(self, x: MX, slopes: MX) -> tuple[MX, MX, MX]:
+        """dy/du, du/dx and d(x, y)/dx."""
         y_by_u = _diagonal(slopes, [(n, len(names), f.arguments) for f, names, n in self.groups])
         u_by_x = self.argument_slopes(x)
-        return y, y_by_u, u_by_x, casadi.vertcat(MX(DM.eye(self.size)), _product(y_by_u, u_by_x))
+        return y_by_u, u_by_x, casadi.vertcat(MX(DM.eye(self.size)), _product(y_by_u, u_by_x))
+
+    @cached_property
+    def _assembly(self) -> Function:
+        """x, y, the formulas' slopes -> rows, Jacobian"""
+        count = sum(n * len(names) * formula.arguments for formula, names, n in self.groups)
+        x, y, slopes = MX.sym("x", self.size), MX.sym("y", self._y.numel()), MX.sym("slopes", count)
+        rows, partial = self.outer_slopes(x, y)
+        jacobian = _product(partial, self._chain(x, slopes)[2])
+        return Function("assembly", [x, y, slopes], [casadi.densify(rows), jacobian])
 
     @cached_property
     def jacobian_function(self) -> Function:
         """x -> rows, Jacobian"""
         x = MX.sym("x", self.size)
-        y, _, _, lift = self._first_order(x)
-        values, slopes = self.outer_slopes(x, y)
-        return Function("jacobian", [x], [casadi.densify(values), _product(slopes, lift)])
+        return Function("jacobian", [x], self._assembly(x, *self._formulas(x, 1)))
 
     @cached_property
     def hessian_function(self) -> Function:
@@ -149,7 +159,8 @@ class System:
         of_arguments = Function("of_arguments", [self._x, weights], [hessian])
 
         x, multipliers = MX.sym("x", self.size), MX.sym("multipliers", self.count)
-        y, y_by_u, u_by_x, lift = self._first_order(x)
+        y, slopes = self._formulas(x, 1)
+        y_by_u, u_by_x, lift = self._chain(x, slopes)
         hessian, by_y = outer(x, y, multipliers)
         shapes = [(n, formula.arguments, formula.arguments) for formula, _, n in self.groups]
         of_formulas = _diagonal(self._formulas(x, 2, by_y)[0], shapes)
@@ -158,9 +169,17 @@ class System:
         hessian += of_arguments(x, casadi.densify(_product(y_by_u.T, by_y)))
         return Function("hessian", [x, multipliers], [casadi.triu(hessian)])
 
+    def _evaluator(self, order: int) -> Callable[[np.ndarray], list[np.ndarray]]:
+        if sum(count for _, _, count in self.groups) >= MANY_CALLS:
+            with suppress(Unsupported):
+                formulas, arguments = Formulas(self, order), Evaluator(self.arguments)
+                outer = Evaluator(self._assembly if order else self.outer)
+                return lambda x: outer(x, *formulas(arguments(x)[0]))
+        return Evaluator(self.jacobian_function if order else self.value_function)
+
     @cached_property
-    def _value(self) -> Evaluator:
-        return Evaluator(self.value_function)
+    def _value(self) -> Callable[[np.ndarray], list[np.ndarray]]:
+        return self._evaluator(0)
 
     @cached_property
     def _batch_value(self) -> Callable[[np.ndarray], np.ndarray]:
@@ -170,13 +189,13 @@ class System:
             return lambda batch: np.column_stack([self.value(x) for x in batch.T])
 
     @cached_property
-    def _jacobian(self) -> Evaluator:
-        return Evaluator(self.jacobian_function)
+    def _jacobian(self) -> Callable[[np.ndarray], list[np.ndarray]]:
+        return self._evaluator(1)
 
     @cached_property
     def pattern(self) -> sparse.csc_array:
         """Which columns each row depends on. The entries number the Jacobian's nonzeros from 1."""
-        layout = self.jacobian_function.sparsity_out(1)
+        layout = self._assembly.sparsity_out(1)
         entries = np.arange(1, layout.nnz() + 1)
         return sparse.csc_array((entries, layout.row(), layout.colind()), shape=layout.shape)
 
@@ -191,8 +210,11 @@ class System:
 
     def linearise(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The rows and the Jacobian's nonzeros, both valid until the next call."""
-        rows, nonzeros = self._jacobian(x[: self.size])
-        return rows, nonzeros
+        if self._last is None or not np.array_equal(self._last[0], x[: self.size]):
+            self._last = None  # an interruption must not leave half of the old answer
+            rows, nonzeros = self._jacobian(x[: self.size])
+            self._last = (x[: self.size].copy(), rows, nonzeros)
+        return self._last[1:]
 
     def jacobian(self, x: np.ndarray) -> sparse.csc_array:
         pattern, nonzeros = self.pattern, self.linearise(x)[1].copy()

@@ -27,9 +27,16 @@ class Point:
     """The parameters, as shares of their ranges."""
     labels: list[Label]
     """The limits that are reached, and the ends of ranges."""
+    midway: bool = False
+    """Whether it was found between two others, and so is no corner."""
 
     def shared_with(self, other: "Point") -> list[Label]:
         return [label for label in self.labels if label in other.labels]
+
+    def doubt(self, other: "Point") -> int:
+        """Of the limit between two points: 2 if they share none, 1 if two corners share several."""
+        shared = len(self.shared_with(other))
+        return 2 if not shared else int(shared > 1 and not (self.midway or other.midway))
 
     def distance(self, other: "Point") -> float:
         return float(np.linalg.norm(self.place - other.place))
@@ -128,16 +135,14 @@ class Tracer:
         while len(outline) < count + 100:
             pairs = enumerate(zip(outline, outline[1:] + outline[:1], strict=True))
             stretches = [
-                (not p.shared_with(q), p.distance(q), i, p, q)
-                for i, (p, q) in pairs
-                if id(p) not in hopeless
+                (p.doubt(q), p.distance(q), i, p, q) for i, (p, q) in pairs if id(p) not in hopeless
             ]
             if not stretches:
                 break
-            turns, length, i, p, q = max(stretches, key=lambda stretch: stretch[:2])
-            if not turns and len(outline) >= count:
+            doubt, length, i, p, q = max(stretches, key=lambda stretch: stretch[:2])
+            if not doubt and len(outline) >= count:
                 break
-            found = self._corner(p, q) if turns else None
+            found = self._corner(p, q) if doubt == 2 else None
             found = found or (self._halfway(p, q) if length > 4 * SAME_POINT else None)
             if found is None:
                 hopeless.add(id(p))
@@ -157,7 +162,8 @@ class Tracer:
         chord, middle = q.place - p.place, (p.place + q.place) / 2
         across = np.arange(2) != np.abs(chord).argmax()
         outwards, room = np.sign([chord[1], -chord[0]]) * across, p.distance(q) * across
-        return self._farthest(p, q, outwards, middle - room, middle + room)
+        found = self._farthest(p, q, outwards, middle - room, middle + room)
+        return None if found is None else replace(found, midway=True)
 
     def _farthest(
         self, p: Point, q: Point, direction: np.ndarray, low: np.ndarray, high: np.ndarray

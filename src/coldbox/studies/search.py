@@ -8,7 +8,7 @@ from scipy import sparse
 
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.limits import Condition, Limits, bounding_terms
-from coldbox.solver import Solver
+from coldbox.solver import Solver, ipopt, sqp
 from coldbox.solver.newton import Domain
 from coldbox.solver.problem import Problem, Rows, Solution
 from coldbox.solver.structure import needed
@@ -42,8 +42,10 @@ class Search:
         self.goal, self._solver = goal, solver
         self._simulator = simulator = plant.simulator()
         self.equations = equations = simulator.equations
-        own = [c for c in simulator.limits.conditions if not c.assumed] + simulator.states.ranges()
-        self.limits = Limits(equations, own + goal.bounds)
+        own = list(simulator.design_limits.conditions)
+        self.limits = (
+            Limits(equations, own + goal.bounds) if goal.bounds else simulator.design_limits
+        )
         self._of_units = np.arange(len(self.limits.conditions)) < len(own)
         self.varied = equations.columns(r.variable for r in goal.ranges)
         # The spare variable is the shortfall of the limits, or the least of an objective's terms.
@@ -104,6 +106,9 @@ class Search:
     def improve(self, x: np.ndarray, hopeful: bool = True) -> Outcome | None:
         """From one start: an optimum, a conflict, or None if IPOPT fails."""
         everything = np.ones_like(self._of_units)
+        quick = hopeful and self._solver is ipopt.solve and self._objectives.count == 2
+        if quick and (outcome := self._optimum(x, quick=True)) is not None:
+            return outcome
         # Past a temperature cross the losses are erratic. Find the way back without them.
         if self._of_units[self.broken(x)].any():
             rough = self._solve(x, kept=self._of_units, eased=self._of_units, frozen=True)
@@ -145,16 +150,21 @@ class Search:
         """Solve the plant at the design in x, from the values in x if that will do."""
         return self._simulator.settle(x) or self._simulator.start(x)
 
-    def _optimum(self, x: np.ndarray) -> Outcome | None:
-        outcome = self._solve(x, kept=np.ones_like(self._of_units))
+    def _optimum(self, x: np.ndarray, quick: bool = False) -> Outcome | None:
+        outcome = self._solve(x, kept=np.ones_like(self._of_units), quick=quick)
         return outcome if outcome is not None and not self.broken(outcome.x) else None
 
     def _solve(
-        self, x: np.ndarray, kept: np.ndarray, eased: np.ndarray | None = None, frozen: bool = False
+        self,
+        x: np.ndarray,
+        kept: np.ndarray,
+        eased: np.ndarray | None = None,
+        frozen: bool = False,
+        quick: bool = False,
     ) -> Outcome | None:
         """Optimise within the `kept` conditions; or else meet the `eased` ones as well as may be.
 
-        With `frozen`, IPOPT takes the losses as constants.
+        With `frozen`, the losses count as constants. With `quick`, only the short cut is tried.
         """
         x, limits, objectives = x.copy(), self.limits, self._objectives
         domain, scales = self._domain(x), limits.scales(x)
@@ -175,10 +185,12 @@ class Search:
             weights[1] = self.goal.sign / unit
 
         equalities, columns = self._relevant(rows, weights, frozen)
-        solution = self._solver(
-            Problem(self.equations, x, equalities, columns, domain, rows, (objectives, weights))
+        problem = Problem(
+            self.equations, x, equalities, columns, domain, rows, (objectives, weights)
         )
-        if not self._accept(solution, exact=not frozen, columns=columns):
+        moving = self.varied[self.low < self.high]
+        solution = sqp.solve(problem, moving) if quick else self._solver(problem)
+        if solution is None or not self._accept(solution, exact=not frozen, columns=columns):
             return None
         prices = np.bincount(of, solution.row_prices[0], minlength=len(scales))
         reached = limits.least_margins(solution.x) / scales < ACTIVE

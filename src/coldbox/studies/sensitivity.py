@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from coldbox.errors import InputError
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.result import Result
+from coldbox.solver.newton import Newton
 from coldbox.studies.goal import check_plant, read_names
 
 
@@ -33,21 +32,11 @@ def sensitivity(
     simulator = plant.simulator()
     equations, table = simulator.equations, simulator.table(figures)
     x, unknowns = equations.read(), np.flatnonzero(equations.free())
-    given, scale = equations.columns(inputs.values()), simulator.domain(x).scale(x)
-    # The equations g(unknowns, given) = 0 hold along any change: dg/du du + dg/dp dp = 0.
-    scaled = equations.system.scaled_jacobian(x, scale)
-    try:
-        moves = -splu(sparse.csc_array(scaled[:, unknowns])).solve(scaled[:, given].toarray())
-    except RuntimeError:
-        result.status, result.message = (
-            "failed",
-            "the equations are singular here: no derivatives exist",
-        )
-        return result
-    slopes = table.system.jacobian(x)[: len(figures), :]
-    derivatives = (
-        slopes[:, unknowns] @ (scale[unknowns, None] * moves / scale[given]) + slopes[:, given]
-    )
+    changes = np.zeros((len(x), len(inputs)))
+    changes[equations.columns(inputs.values()), np.arange(len(inputs))] = 1
+    newton = Newton(equations.system, np.arange(equations.system.count), unknowns)
+    changes[unknowns] = newton.response(x, simulator.domain(x), changes)
+    derivatives = (table.system.jacobian(x) @ changes[: table.system.size])[: len(figures)]
     values = table.array(x)
     derivatives = np.where(
         np.isnan(values)[:, None] | ~np.isfinite(derivatives), np.nan, derivatives + 0.0

@@ -70,6 +70,7 @@ def tradeoff(
                 notes.append(bounded.note(outcome))
                 continue
             x, slope = outcome.x, first.sign * held.sign * outcome.prices[-1]
+            outcome.prices[-1] = 0  # that bound is the method's, and no limit of the plant
             at_an_end = share in (0, 1 - NEAR_THE_END) or outcome.conflict is not None
             rows.append([*x[bounded.varied], *table.array(x), np.nan if at_an_end else slope])
             notes.append(bounded.note(outcome))

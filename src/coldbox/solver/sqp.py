@@ -1,0 +1,122 @@
+"""A short cut to an optimum near a solved design: SQP on the few varied parameters alone.
+
+At each trial design Newton's method solves the plant, and the Jacobian gives exact gradients. An
+answer counts only if it passes a check of the Karush-Kuhn-Tucker conditions; else IPOPT takes over.
+"""
+
+import numpy as np
+from scipy.optimize import minimize, nnls
+
+from coldbox.solver.newton import Newton
+from coldbox.solver.problem import Problem, Solution
+
+MOST_SOLVES = 45
+FIRST_STEP = 0.25
+"""As a share of the ranges."""
+FEASIBLE, ACTIVE, STATIONARY = 1e-9, 1e-7, 2e-5
+
+
+class _GiveUp(Exception):
+    pass
+
+
+class _Found(Exception):
+    pass
+
+
+class _Reduced:
+    """The objective and the scaled margins, as functions of shares of the varied columns' ranges."""
+
+    def __init__(self, problem: Problem, varied: np.ndarray) -> None:
+        (self._limits,) = problem.inequalities
+        self._problem, self._varied, self._system = problem, varied, problem.equations.system
+        self._unknowns = np.setdiff1d(problem.columns, varied)
+        self._newton = Newton(self._system, problem.rows, self._unknowns)
+        self._low = problem.domain.lower[varied]
+        self.span = problem.domain.upper[varied] - self._low
+        self._solves, self.x = 0, problem.x.copy()
+        self.z = (self.x[varied] - self._low) / self.span
+        self._differentiate()
+
+    def move(self, z: np.ndarray) -> "_Reduced":
+        while np.abs(z - self.z).max() > 0:
+            for share in (1, 0.3, 0.1):
+                goal = z if share == 1 else self.z + share * (z - self.z)
+                x = self.x + self._tangent @ (goal - self.z)
+                x[self._varied] = self._low + goal * self.span
+                self._solves += 1
+                if self._solves > MOST_SOLVES:
+                    raise _GiveUp
+                if self._newton.solve(x, self._problem.domain, iterations=8):
+                    break
+            else:
+                raise _GiveUp
+            self.x, self.z = x, goal.copy()
+            self._differentiate()
+        return self
+
+    def _differentiate(self) -> None:
+        problem, x, limits = self._problem, self.x, self._limits
+        assert problem.objective is not None
+        self._tangent = np.zeros((len(x), len(self._varied)))
+        self._tangent[self._varied, np.arange(len(self._varied))] = self.span
+        if len(self._unknowns):
+            self._tangent[self._unknowns] = self._newton.response(x, problem.domain, self._tangent)
+        system, weights = problem.objective
+        self.f = weights @ system.value(x)
+        self.gradient = weights @ (system.jacobian(x) @ self._tangent[: system.size])
+        self.margins = (limits.system.value(x)[limits.which] - limits.lower) / limits.scale
+        slopes = limits.system.jacobian(x) @ self._tangent[: limits.system.size]
+        self.slopes = slopes[limits.which] / limits.scale[:, None]
+        if not all(np.isfinite(part).all() for part in (self.gradient, self.margins, self.slopes)):
+            raise _GiveUp
+
+    def multipliers(self) -> np.ndarray | None:
+        """Of the margins, the lower ends and the upper ends; None unless this is an optimum."""
+        margins = np.concatenate([self.margins, self.z, 1 - self.z])
+        identity = np.eye(len(self.z))
+        active = np.flatnonzero(margins < ACTIVE)
+        found, error = np.zeros(len(margins)), np.linalg.norm(self.gradient)
+        if len(active):
+            normals = np.vstack([self.slopes, identity, -identity])[active]
+            # The small ridge shares a price equally among limits that coincide, as IPOPT does.
+            ridge = np.vstack([normals.T, np.diag(1e-4 * np.linalg.norm(normals, axis=1))])
+            found[active] = nnls(ridge, np.concatenate([self.gradient, np.zeros(len(active))]))[0]
+            error = np.linalg.norm(found[active] @ normals - self.gradient)
+        return found if margins.min() > -FEASIBLE and error < STATIONARY else None
+
+
+def solve(problem: Problem, varied: np.ndarray) -> Solution | None:
+    """`problem.x` must solve the equations, and `varied` hold the columns that they leave free."""
+    try:
+        at = _Reduced(problem, varied)
+        weight = FIRST_STEP / max(np.linalg.norm(at.gradient), 1e-3)
+
+        def objective(z: np.ndarray) -> tuple[float, np.ndarray]:
+            if at.move(np.clip(z, 0, 1)).multipliers() is not None:
+                raise _Found
+            return weight * at.f, weight * at.gradient
+
+        minimize(
+            objective,
+            at.z.copy(),
+            jac=True,
+            method="SLSQP",
+            bounds=[(0, 1)] * len(varied),
+            constraints={
+                "type": "ineq",
+                "fun": lambda z: at.move(np.clip(z, 0, 1)).margins + FEASIBLE / 10,
+                "jac": lambda z: at.move(np.clip(z, 0, 1)).slopes,
+            },
+            options={"ftol": 1e-14},
+        )
+    except _GiveUp:
+        return None
+    except _Found:
+        pass
+    if (multipliers := at.multipliers()) is None:
+        return None
+    of_rows, of_lower, of_upper = np.split(multipliers, [-2 * len(varied), -len(varied)])
+    column_prices = np.zeros(len(at.x))
+    column_prices[varied] = (of_lower - of_upper) / at.span
+    return Solution(True, "", at.x, [of_rows / problem.inequalities[0].scale], column_prices)
