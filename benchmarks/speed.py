@@ -74,7 +74,10 @@ def sweep() -> None:
     )
     for name, options in (("without", LOSSLESS), ("with", {})):
         plant = cb.flowsheets.Claude(**options)
-        axes = {"T_expander": np.linspace(150, 295, 30), "expander_fraction": np.linspace(0.02, 0.9, 45)}
+        axes = {
+            "T_expander": np.linspace(150, 295, 30),
+            "expander_fraction": np.linspace(0.02, 0.9, 45),
+        }
         first = best_time(lambda: cb.sweep(plant, axes), 1)  # noqa: B023
         print(f"the paper's map {name} losses, compiling included: {first:.1f} s")
 
@@ -139,7 +142,9 @@ def optimum() -> None:
         f"{their_liquid:.6f} in {theirs * 1e3:.0f} ms: {theirs / ours:.1f} times"
     )
     real.solve()
-    print(f"most liquid with losses, first on a built model: {best_time(lambda: most_liquid(real), 1):.2f} s")
+    print(
+        f"most liquid with losses, first on a built model: {best_time(lambda: most_liquid(real), 1):.2f} s"
+    )
 
 
 def process() -> None:
@@ -147,7 +152,9 @@ def process() -> None:
         best_time(lambda: subprocess.run(command, check=True, capture_output=True), 4)  # noqa: B023
         for command in ([*COMMAND, "claude"], [sys.executable, HERE / "tespy_liquefier.py"])
     )
-    print(f"whole process: {ours:.2f} s, a TESPy script {theirs:.2f} s: {ours / theirs:.2f} of its time")
+    print(
+        f"whole process: {ours:.2f} s, a TESPy script {theirs:.2f} s: {ours / theirs:.2f} of its time"
+    )
 
 
 def scaling() -> None:

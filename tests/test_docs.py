@@ -1,5 +1,6 @@
 """Every example, and every code block of the manual, runs."""
 
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import coldbox as cb
+from coldbox.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,10 +40,12 @@ def test_case_blocks(code):
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name
 )
-def test_examples(path):
-    result = cb.run(path).to_dict()
-    assert result["status"] in ("solved", "optimal")
-    assert all(row["status"] != "failed" for row in result.get("rows", []))
+def test_examples(path, capsys, tmp_path):
+    assert main(["run", str(path), "--out", str(tmp_path)]) == 0
+    assert len(capsys.readouterr().out.splitlines()) > 5
+    result = json.loads((tmp_path / "result.json").read_text())
+    assert not result["warnings"]
+    assert all(row.get("status") != "failed" for row in result.get("rows", []))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

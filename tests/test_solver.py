@@ -6,6 +6,7 @@ from pytest import approx
 
 from coldbox import unit_models as u
 from coldbox.algebra import Evaluator
+from coldbox.solver.batch import BatchValues
 from coldbox.solver.equations import Equations
 
 
@@ -77,3 +78,31 @@ def test_an_evaluator_keeps_threads_apart(coil):
     with ThreadPoolExecutor(1) as pool:
         pool.submit(evaluate, 1.01 * x).result()
     assert (mine == before).all()
+
+
+def test_the_vector_machine_agrees_with_numpy():
+    model = pyo.ConcreteModel()
+    model.x = x = pyo.Var(initialize=1)
+    cases = {
+        pyo.exp: (np.exp, np.r_[np.linspace(-700, 700, 500), -800, 800, np.nan]),
+        pyo.log: (np.log, np.r_[np.geomspace(1e-300, 1e300, 500), np.linspace(0.5, 2, 101), -1]),
+        pyo.atanh: (np.arctanh, np.linspace(0.1, 0.999, 50)),
+        (lambda x: -(x**2.5) / abs(1 - x) + pyo.sqrt(x)): (
+            lambda x: -(x**2.5) / abs(1 - x) + np.sqrt(x),
+            np.linspace(2, 9, 50),
+        ),
+    }
+    equations = Equations(model)
+    for function, (reference, points) in cases.items():
+        with np.errstate(all="ignore"):
+            expected = reference(points)
+        found = BatchValues(equations.compile([function(x)]))(points[None])[0]
+        np.testing.assert_allclose(found, expected, rtol=2e-15)
+
+
+def test_a_batch_equals_its_points(coil):
+    equations, x, scale = coil
+    batch = x[:, None] + 1e-4 * scale[:, None] * np.random.default_rng(0).normal(size=(len(x), 40))
+    size = equations.system.row_scales(x, scale)[:, None]
+    expected = np.column_stack([equations.system.value_function(point).full() for point in batch.T])
+    assert BatchValues(equations.system)(batch) / size == approx(expected / size, abs=1e-11)

@@ -11,10 +11,7 @@ from coldbox.algebra import Expr
 from coldbox.quantities import NUMBER
 from coldbox.solver.system import System
 from coldbox.solver.translate import Translator
-
-
-def _active(model: Block) -> list[Any]:
-    return list(model.component_data_objects(Constraint, active=True))
+from coldbox.solver.watch import Watch
 
 
 def _sides(constraint: Any) -> tuple[Expr, Expr]:
@@ -31,10 +28,10 @@ def scaled_to_plant(typical: np.ndarray, extensive: np.ndarray, size: np.ndarray
 class Equations:
     def __init__(self, model: Block) -> None:
         self.model = model
-        active = _active(model)
+        self._watch = Watch(model)
+        active = self._watch.active
         self.constraints = [constraint for constraint in active if constraint.equality]
         self.inequalities = [constraint for constraint in active if not constraint.equality]
-        self._relations = [constraint.expr for constraint in active]
         self._typical = self._extensive = np.empty(0)
         self.refresh()
         self.translator = Translator()
@@ -47,12 +44,8 @@ class Equations:
 
     def is_current(self) -> bool:
         """Whether the model still has the constraints that were compiled."""
-        now = [constraint.expr for constraint in _active(self.model)]
-        return (
-            len(now) == len(self._relations)
-            and all(a is b for a, b in zip(now, self._relations, strict=True))
-            and all(named.expr is then for named, then in self.translator.named)
-        )
+        named = self.translator.named
+        return self._watch.unchanged() and all(node.expr is then for node, then in named)
 
     def compile(self, expressions: Sequence[Expr]) -> System:
         """Other expressions in the model's variables."""

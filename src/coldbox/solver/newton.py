@@ -7,10 +7,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from coldbox.solver.structure import fill_reducing_order
 from coldbox.solver.system import System
 
 STEP_TOLERANCE = 1e-9
 RESIDUAL_TOLERANCE = 1e-13
+LARGE = 300
 REUSE_BELOW = 0.05
 SHORTEST_STEP = 2e-3
 # Below this scaled step, a repair's own inexactness would get in the way.
@@ -34,8 +36,11 @@ class Newton:
     """Solves some rows of a system for as many of its columns."""
 
     def __init__(self, system: System, rows: np.ndarray, columns: np.ndarray) -> None:
-        self.system, self.rows, self.columns = system, rows, columns
         part = system.pattern[:, columns][rows, :]
+        if len(columns) > LARGE:  # order the columns once, and not in every factorisation
+            order = fill_reducing_order(part)
+            part, columns = part[:, order], columns[order]
+        self.system, self.rows, self.columns = system, rows, columns
         part.sort_indices()
         self._entries = part.data - 1
         self._column_of = np.repeat(np.arange(len(columns)), np.diff(part.indptr))
@@ -91,13 +96,17 @@ class Newton:
         return False
 
     def response(self, x: np.ndarray, domain: Domain, changes: np.ndarray) -> np.ndarray:
-        """How the unknowns of a solution follow each column of `changes` to the other variables."""
+        """Each column of `changes` to the other variables, with how the unknowns follow it."""
         scale = domain.scale(x)[self.columns]
+        followed = changes.copy()
+        if not len(scale):
+            return followed
         if (linearised := self._linearise(x, scale)) is None:
-            return np.full((len(scale), changes.shape[1]), np.nan)
+            return followed * np.nan
         _, row_scale, correction = linearised
         pushes = (self.system.jacobian(x) @ changes[: self.system.size])[self.rows]
-        return scale[:, None] * correction(pushes / row_scale[:, None])
+        followed[self.columns] = scale[:, None] * correction(pushes / row_scale[:, None])
+        return followed
 
     def _linearise(
         self, x: np.ndarray, scale: np.ndarray
@@ -113,7 +122,7 @@ class Newton:
         row_scale[row_scale == 0] = 1.0
         matrix.data[:] = entries / row_scale[matrix.indices]
         try:
-            factors = splu(matrix, relax=1, panel_size=1)
+            factors = splu(matrix, "NATURAL" if len(scale) > LARGE else None, relax=1, panel_size=1)
             return residual / row_scale, row_scale, lambda r: -factors.solve(r)
         except RuntimeError:  # singular, as a stream without flow makes it: take the least step
             normal = splu(

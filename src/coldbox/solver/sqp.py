@@ -30,8 +30,7 @@ class _Reduced:
     def __init__(self, problem: Problem, varied: np.ndarray) -> None:
         (self._limits,) = problem.inequalities
         self._problem, self._varied, self._system = problem, varied, problem.equations.system
-        self._unknowns = np.setdiff1d(problem.columns, varied)
-        self._newton = Newton(self._system, problem.rows, self._unknowns)
+        self._newton = Newton(self._system, problem.rows, np.setdiff1d(problem.columns, varied))
         self._low = problem.domain.lower[varied]
         self.span = problem.domain.upper[varied] - self._low
         self._solves, self.x = 0, problem.x.copy()
@@ -58,10 +57,9 @@ class _Reduced:
     def _differentiate(self) -> None:
         problem, x, limits = self._problem, self.x, self._limits
         assert problem.objective is not None
-        self._tangent = np.zeros((len(x), len(self._varied)))
-        self._tangent[self._varied, np.arange(len(self._varied))] = self.span
-        if len(self._unknowns):
-            self._tangent[self._unknowns] = self._newton.response(x, problem.domain, self._tangent)
+        changes = np.zeros((len(x), len(self._varied)))
+        changes[self._varied, np.arange(len(self._varied))] = self.span
+        self._tangent = self._newton.response(x, problem.domain, changes)
         system, weights = problem.objective
         self.f = weights @ system.value(x)
         self.gradient = weights @ (system.jacobian(x) @ self._tangent[: system.size])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
+from scipy.sparse.linalg import splu
 
 Block = tuple[np.ndarray, np.ndarray]
 """Rows, and the columns that they determine."""
@@ -32,6 +33,16 @@ def levels(pattern: sparse.sparray) -> list[list[Block]] | None:
     for rows in np.split(order, np.flatnonzero(np.diff(block_of[order])) + 1) if count else ():
         result[level[block_of[rows[0]]]].append((rows, column_of[rows]))
     return result
+
+
+def fill_reducing_order(pattern: sparse.sparray) -> np.ndarray:
+    """An order of the columns of a square pattern, by COLAMD, which SciPy has only within splu."""
+    generic = sparse.csc_array(pattern, dtype=float, copy=True)
+    generic.data = np.random.default_rng(0).uniform(1, 2, generic.nnz)
+    try:
+        return np.argsort(splu(generic).perm_c)
+    except RuntimeError:
+        return np.arange(pattern.shape[1])
 
 
 def needed(pattern: sparse.sparray, wanted: np.ndarray) -> Block:

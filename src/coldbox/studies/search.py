@@ -101,6 +101,8 @@ class Search:
             x = present.copy()
             x[self.varied] = np.clip(design, self.low, self.high)
             if self._simulator.start(x):
+                if np.isnan(present[self._free]).any() and (x == present)[self.varied].all():
+                    self.equations.write(x)  # the plant's first solution: keep it for next time
                 yield x
 
     def improve(self, x: np.ndarray, hopeful: bool = True) -> Outcome | None:

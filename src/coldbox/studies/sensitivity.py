@@ -35,7 +35,7 @@ def sensitivity(
     changes = np.zeros((len(x), len(inputs)))
     changes[equations.columns(inputs.values()), np.arange(len(inputs))] = 1
     newton = Newton(equations.system, np.arange(equations.system.count), unknowns)
-    changes[unknowns] = newton.response(x, simulator.domain(x), changes)
+    changes = newton.response(x, simulator.domain(x), changes)
     derivatives = (table.system.jacobian(x) @ changes[: table.system.size])[: len(figures)]
     values = table.array(x)
     derivatives = np.where(

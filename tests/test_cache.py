@@ -1,0 +1,24 @@
+import os
+import subprocess
+import sys
+
+from coldbox.properties.cache import remembered
+
+
+def test_a_damaged_or_unwritable_cache_only_costs_time(tmp_path, monkeypatch):
+    monkeypatch.setenv("COLDBOX_CACHE", str(tmp_path))
+    assert remembered("key", lambda: [1.5]) == remembered("key", lambda: "not asked") == [1.5]
+    (path,) = tmp_path.glob("*/*.json")
+    for damage in (path.read_bytes().replace(b"1.5", b"2.5"), b"", b"\xff\x00"):
+        path.write_bytes(damage)
+        assert remembered("key", lambda: [1.5]) == [1.5]
+    monkeypatch.setenv("COLDBOX_CACHE", str(path))
+    assert remembered("key", lambda: [3]) == [3]
+
+
+def test_a_second_run_needs_no_coolprop_and_gives_the_same(tmp_path, monkeypatch):
+    monkeypatch.setenv("COLDBOX_CACHE", str(tmp_path))
+    code = "import sys, coldbox as cb; print(cb.run('claude').results, 'CoolProp' in sys.modules)"
+    first, second = (subprocess.check_output([sys.executable, "-c", code]) for _ in range(2))
+    assert first.endswith(b"True" + os.linesep.encode())
+    assert first.replace(b"True", b"False") == second
