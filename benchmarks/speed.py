@@ -142,9 +142,8 @@ def optimum() -> None:
         f"{their_liquid:.6f} in {theirs * 1e3:.0f} ms: {theirs / ours:.1f} times"
     )
     real.solve()
-    print(
-        f"most liquid with losses, first on a built model: {best_time(lambda: most_liquid(real), 1):.2f} s"
-    )
+    first = best_time(lambda: most_liquid(real), 1)
+    print(f"most liquid with losses, first on a built model: {first:.2f} s")
 
 
 def process() -> None:
@@ -152,9 +151,7 @@ def process() -> None:
         best_time(lambda: subprocess.run(command, check=True, capture_output=True), 4)  # noqa: B023
         for command in ([*COMMAND, "claude"], [sys.executable, HERE / "tespy_liquefier.py"])
     )
-    print(
-        f"whole process: {ours:.2f} s, a TESPy script {theirs:.2f} s: {ours / theirs:.2f} of its time"
-    )
+    print(f"whole process: {ours:.2f} s, a TESPy script {theirs:.2f} s: ratio {ours / theirs:.2f}")
 
 
 def scaling() -> None:

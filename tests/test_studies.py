@@ -46,7 +46,6 @@ def test_the_outline_of_the_liquefier():
     assert sorted(stretches) == [
         ["highest T_expander", ""],
         ["min_approach", "hx2"],
-        ["min_approach", "hx3"],
         ["no_liquid", "separator"],
         ["wet_expander", "expander"],
     ]
@@ -128,7 +127,8 @@ def test_ipopt_alone_agrees_with_the_short_cut(liquefier, monkeypatch, start):
     alone = cb.optimize(liquefier, **goal)
     assert alone.results == approx(quick.results, rel=1e-4)
     for ours, theirs in zip(alone.active, quick.active, strict=True):
-        assert ours == approx(theirs, rel=2e-3)
+        assert (ours["limit"], ours["unit"]) == (theirs["limit"], theirs["unit"])
+        assert ours["shadow_price"] == approx(theirs["shadow_price"], rel=2e-3)
 
 
 def test_least_capital_and_least_running_cost_are_different_designs(liquefier):

@@ -23,8 +23,9 @@ def assert_row_is_a_cold_solve(row, plant, swept):
     alone = plant.solve()
     assert row["status"] == alone.status
     assert set(row["violated"]) == {entry["limit"] for entry in alone.violated}
-    found = {name: None if np.isnan(row[name]) else row[name] for name in alone.results}
-    assert found == approx(alone.results, rel=1e-6, abs=1e-9)
+    expected = np.array(list(alone.results.values()), dtype=float)
+    found = [row[name] for name in alone.results]
+    assert found == approx(expected, rel=1e-6, abs=1e-9, nan_ok=True)
 
 
 def test_the_papers_map():
@@ -113,7 +114,8 @@ def test_a_swept_parameter_and_a_result_of_one_name(liquefier):
 )
 def test_a_table_of_scenarios_beside_its_case(tmp_path, content):
     (tmp_path / "plans.csv").write_text(content, "utf-8", newline="")
-    case = 'flowsheet = "claude"\nparameters.sections = 1\n[sweep]\nscenarios = "plans.csv"\nmass_flow = [1, 2]'
+    case = 'flowsheet = "claude"\nparameters.sections = 1\n'
+    case += '[sweep]\nscenarios = "plans.csv"\nmass_flow = [1, 2]'
     (tmp_path / "case.toml").write_text(case)
     table = cb.run(tmp_path / "case.toml").table
     assert table.iloc[:, :3].values.tolist() == [
@@ -166,7 +168,8 @@ def test_optimising_at_each_point(liquefier):
         ("sweep.sections = [8, 2001]", "from 1 to 2000"),
         ("sweep.p_high = { from = 1, to = 2, points = 20000000 }", "to 10000000"),
         (
-            "[sweep]\np_high = { from = 1, to = 2, points = 4000 }\np_low = { from = 1, to = 2, points = 4000 }",
+            "[sweep]\np_high = { from = 1, to = 2, points = 4000 }\n"
+            "p_low = { from = 1, to = 2, points = 4000 }",
             "16,000,000 points are too many; the limit is 10,000,000",
         ),
         ("sweep.p_high = [2e6]\n[sensitivity]", "may hold one study"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -122,7 +123,7 @@ class Limits:
         return np.flatnonzero(self.are_broken(x)).tolist()
 
     def names(self, which: np.ndarray) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.conditions[i].name for i in np.flatnonzero(which)))
+        return tuple(dict.fromkeys(c.name for c in compress(self.conditions, which)))
 
     def entry(self, i: int, x: np.ndarray) -> dict[str, Any]:
         """A condition's name, unit, value and bound."""

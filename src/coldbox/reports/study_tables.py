@@ -82,7 +82,7 @@ def _sensitivities(result: Result) -> list[Table]:
                 change = f"{kind.show(derivative * size, 3)} per {symbol or 'unit'}"
                 percent = MISSING if relative is None else f"{relative:.4f}"
                 rows.append((-abs(relative or 0), parameter, percent, change))
-        if rows:
+        if rows and value is not None:
             body = [row[1:] for row in sorted(rows)]
             headers = ("parameter", "% per %", "derivative")
             tables.append(text_table(f"{name} = {kind.show(value)}", headers, body, left=(0, 2)))

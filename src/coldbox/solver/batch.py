@@ -56,7 +56,8 @@ def _entries(layout: Sparsity, slots: np.ndarray) -> Entries:
 def _product(program: Program, left: Entries, right: Entries, code: list[Instruction]) -> Entries:
     result: Entries = []
     for row in left:
-        result.append(sums := {})
+        sums: dict[int, int] = {}
+        result.append(sums)
         for k, a in row.items():
             for j, b in right[k].items():
                 if j in sums:

@@ -25,7 +25,7 @@ class _Found(Exception):
 
 
 class _Reduced:
-    """The objective and the scaled margins, as functions of shares of the varied columns' ranges."""
+    """The objective and the scaled margins, by shares of the varied columns' ranges."""
 
     def __init__(self, problem: Problem, varied: np.ndarray) -> None:
         (self._limits,) = problem.inequalities
@@ -88,7 +88,7 @@ def solve(problem: Problem, varied: np.ndarray) -> Solution | None:
     """`problem.x` must solve the equations, and `varied` hold the columns that they leave free."""
     try:
         at = _Reduced(problem, varied)
-        weight = FIRST_STEP / max(np.linalg.norm(at.gradient), 1e-3)
+        weight = FIRST_STEP / max(float(np.linalg.norm(at.gradient)), 1e-3)
 
         def objective(z: np.ndarray) -> tuple[float, np.ndarray]:
             if at.move(np.clip(z, 0, 1)).multipliers() is not None:

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack
 from itertools import islice
@@ -68,7 +68,7 @@ def _client(stack: ExitStack, workers: int, scheduler: str | None) -> Any:
 
 def run_on_cluster(
     survey: Survey, chunks: Iterator[Chunk], workers: int, scheduler: str | None
-) -> Iterator[Rows]:
+) -> Generator[Rows, None, None]:
     """The rows, in the order in which they finish. Dask redoes the chunks of a lost worker."""
     with ExitStack() as stack:
         client = _client(stack, workers, scheduler)
@@ -77,7 +77,8 @@ def run_on_cluster(
 
         # As a task's result, not scattered: the scheduler can then make it again.
         pickled = client.submit(bytes, cloudpickle.dumps(survey), pure=False)
-        running, finishing = {}, as_completed(loop=client.loop)
+        running: dict[Any, Chunk] = {}
+        finishing = as_completed(loop=client.loop)
 
         def submit_more() -> None:
             wanted = CHUNKS_PER_WORKER * max(len(client.nthreads()), 1)

@@ -53,10 +53,8 @@ def read_goal(
 def read_ranges(plant: Flowsheet, vary: object) -> list[Range]:
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(f"vary = {shown(vary)}: expected parameters, each with [lowest, highest]")
-    return [
-        Range(name, variable := plant.given(name), *_pair(f"vary.{name}", variable.kind, ends))
-        for name, ends in vary.items()
-    ]
+    variables = {name: plant.given(name) for name in vary}
+    return [Range(n, v, *_pair(f"vary.{n}", v.kind, vary[n])) for n, v in variables.items()]
 
 
 def read_bounds(plant: Flowsheet, subject_to: object) -> list[Condition]:

@@ -57,7 +57,8 @@ class Points:
         """Each combination of the parameters that shape the model, with its points."""
         per_axis = []
         for axis, size in zip(self._axes, self.shape, strict=True):
-            names, groups = [name for name in axis if name not in self.smooth], {}
+            names = [name for name in axis if name not in self.smooth]
+            groups: dict[tuple, Any] = {}
             for i, key in enumerate(zip(*(axis[name].tolist() for name in names), strict=True)):
                 groups.setdefault(key, []).append(i)
             found = [(dict(zip(names, key, strict=True)), places) for key, places in groups.items()]
@@ -97,11 +98,11 @@ def _axis(reader: Any, key: str, values: Any) -> np.ndarray:
         return _column(reader, key, values.tolist() if hasattr(values, "tolist") else values)
     if not isinstance(reader, Kind):
         raise InputError(f"{key} takes a list of values, and no grid")
-    ends = [reader.read(f"{key}.{end}", values[end]) for end in ("from", "to")]
+    low, high = [reader.read(f"{key}.{end}", values[end]) for end in ("from", "to")]
     spacing = Choice(("linear", "log")).read(f"{key}.spacing", values.get("spacing", "linear"))
-    if spacing == "log" and min(ends) <= 0:
+    if spacing == "log" and min(low, high) <= 0:
         raise InputError(f"{key}: log spacing needs both ends above zero")
-    return (np.geomspace if spacing == "log" else np.linspace)(*ends, int(values["points"]))
+    return (np.geomspace if spacing == "log" else np.linspace)(low, high, int(values["points"]))
 
 
 def _column(reader: Any, key: str, cells: Sequence[object], rows: bool = False) -> np.ndarray:

@@ -136,7 +136,7 @@ class Search:
 
     def reached(self, x: np.ndarray) -> list[Condition]:
         margins = self.limits.least_margins(x) / self.limits.scales(x)
-        return [self.limits.conditions[i] for i in np.flatnonzero(margins < ACTIVE)]
+        return [self.limits.conditions[i] for i in np.flatnonzero(margins < ACTIVE).tolist()]
 
     def note(self, outcome: Outcome | None) -> Note:
         if outcome is None:

@@ -107,7 +107,7 @@ class Survey:
             batch[:, i] = x
 
         broken = limits.are_broken(batch)
-        for i in np.flatnonzero(simulator.states.doubtful(batch, broken.any(axis=1))).tolist():
+        for i in np.flatnonzero(simulator.states.doubtful(batch, broken.sum(axis=1) > 0)).tolist():
             try:
                 if i in notes:
                     self._check_given(plant, values[i])

@@ -36,7 +36,7 @@ def tradeoff(
     The rows of the result's `table` run from the best of the first objective (maximised ones come
     first) to the best of the second, in equal steps of the second. `slope` is d(first)/d(second).
     """
-    senses = [(name, None) for name in read_names("maximize", maximize)]
+    senses: list[tuple[Any, Any]] = [(name, None) for name in read_names("maximize", maximize)]
     senses += [(None, name) for name in read_names("minimize", minimize)]
     if len(senses) != 2 or len({a or b for a, b in senses}) != 2:
         raise InputError("tradeoff: name two different results in all, in maximize and minimize")
@@ -58,7 +58,8 @@ def tradeoff(
 
         start, stop = (search.objective(end.x) for end in ends)
         (column,) = simulator.equations.columns([level])
-        rows, notes, x = [], [], ends[0].x
+        rows: list[Any] = []
+        notes, x = [], ends[0].x
         for share in np.linspace(0, 1 - NEAR_THE_END, points):
             x = x.copy()
             x[column] = start + share * (stop - start) + second.sign * NEAR_THE_END**2 * abs(stop)
