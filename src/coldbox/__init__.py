@@ -12,7 +12,9 @@ __all__ = [
     "Result",
     "boundary",
     "flowsheets",
+    "intermediate_pressure",
     "optimize",
+    "ranking",
     "run",
     "sensitivity",
     "sweep",
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     from coldbox.flowsheets.result import Result
     from coldbox.studies.boundary import boundary
     from coldbox.studies.case import run
+    from coldbox.studies.machines import intermediate_pressure, ranking
     from coldbox.studies.optimize import optimize
     from coldbox.studies.sensitivity import sensitivity
     from coldbox.studies.sweep import sweep
@@ -35,6 +38,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "Flowsheet": "flowsheets",
     "Result": "flowsheets.result",
+    "intermediate_pressure": "studies.machines",
+    "ranking": "studies.machines",
     "run": "studies.case",
 } | {
     name: f"studies.{name}" for name in ("boundary", "optimize", "sensitivity", "sweep", "tradeoff")

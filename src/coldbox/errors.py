@@ -1,7 +1,8 @@
 """The one error that bad input raises, and help for wording it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 LONGEST_LISTING = 30
 
@@ -36,3 +37,13 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> InputError:
     else:
         advice = f"allowed: {listing(names, 'or')}"
     return InputError(f"unknown {what} {shown(name)}; {advice}")
+
+
+def read_table(name: str, value: object, keys: Sequence[str] = ()) -> Mapping[str, Any]:
+    """A mapping, with no keys but `keys` if there are any."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name} must be a table of names and values, not {shown(value)}")
+    for key in value:
+        if keys and key not in keys:
+            raise unknown(f"key of {name}", key, keys)
+    return value

@@ -149,6 +149,16 @@ class Choice:
         return value
 
 
+@dataclass(frozen=True)
+class Unset:
+    """A quantity that was left out, so that giving it changes the shape of the model."""
+
+    kind: Kind
+
+    def read(self, key: str, value: object) -> float | None:
+        return None if value is None else self.kind.read(key, value)
+
+
 class Reader(Protocol):
     def read(self, key: str, value: object) -> Any: ...
 
@@ -177,6 +187,7 @@ TEMPERATURE_DIFFERENCE = Kind("temperature difference", "K", typical=10, at_leas
 PRESSURE = Kind("pressure", "Pa", _prefixed("Pa"), typical=1e-6, above=0)
 PRESSURE_DIFFERENCE = Kind("pressure difference", "Pa", _prefixed("Pa"), typical=1e4, at_least=0)
 MASS_FLOW = Kind("mass flow", "kg/s", ((1e-3, "g/s"), (1.0, "kg/s")), extensive=True, at_least=0)
+VOLUME_FLOW = Kind("volume flow", "m^3/s", ((1 / 3600, "m^3/h"),), extensive=True, typical=0.1)
 SPECIFIC_ENERGY = Kind("specific energy", "J/kg", ((1e3, "kJ/kg"),), typical=1e5)
 SPECIFIC_ENTROPY = Kind("specific entropy", "J/(kg K)", ((1e3, "kJ/(kg K)"),), typical=1e3)
 POWER = Kind("power", "W", _prefixed("W"), typical=1e5, extensive=True, at_least=0)

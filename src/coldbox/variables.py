@@ -23,7 +23,7 @@ class Quantity(ScalarVar):
         self.kind = kind
         self.guess = guess
         """Where to start if nothing better is known; else the kind's typical value."""
-        self.family = kind.name
+        self.family: str | None = kind.name
         """Neighbours of one family lend each other start values."""
         self.exists_if: Sequence[Expr] = ()
         """The quantity is reported as missing if any of these is negative."""

@@ -4,10 +4,62 @@ from coldbox.errors import unknown
 from coldbox.flowsheets.claude import Claude
 from coldbox.flowsheets.flowsheet import Flowsheet
 from coldbox.flowsheets.plant import Plant
+from coldbox.flowsheets.refrigeration.cascade import Cascade, CascadeRegenerative
+from coldbox.flowsheets.refrigeration.one_stage import (
+    EjectorBooster,
+    ReversedBrayton,
+    SingleStage,
+    SingleStageRegenerative,
+    Transcritical,
+)
+from coldbox.flowsheets.refrigeration.three_stage import DryIce, ThreeStageFlash
+from coldbox.flowsheets.refrigeration.two_stage import (
+    TwoStageCoil,
+    TwoStageEconomizer,
+    TwoStageExchangers,
+    TwoStageFlash,
+    TwoStageTwoEvaporators,
+)
 
-READY: dict[str, type[Plant]] = {plant.title: plant for plant in (Claude,)}
+__all__ = [
+    "Cascade",
+    "CascadeRegenerative",
+    "Claude",
+    "DryIce",
+    "EjectorBooster",
+    "Flowsheet",
+    "ReversedBrayton",
+    "SingleStage",
+    "SingleStageRegenerative",
+    "ThreeStageFlash",
+    "Transcritical",
+    "TwoStageCoil",
+    "TwoStageEconomizer",
+    "TwoStageExchangers",
+    "TwoStageFlash",
+    "TwoStageTwoEvaporators",
+]
 
-__all__ = ["Claude", "Flowsheet"]
+READY: dict[str, type[Plant]] = {
+    plant.title: plant
+    for plant in (
+        Claude,
+        SingleStage,
+        SingleStageRegenerative,
+        Transcritical,
+        EjectorBooster,
+        TwoStageFlash,
+        TwoStageCoil,
+        TwoStageEconomizer,
+        TwoStageExchangers,
+        TwoStageTwoEvaporators,
+        ThreeStageFlash,
+        DryIce,
+        Cascade,
+        CascadeRegenerative,
+        ReversedBrayton,
+    )
+}
 
 
 def ready_plant(name: object) -> type[Plant]:

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 from pyomo.core import Block, ConcreteModel
+from pyomo.core.expr.numvalue import NumericValue
 
 from coldbox.algebra import Expr
 from coldbox.errors import InputError, shown, unknown
+from coldbox.flowsheets.expressions import parse
 from coldbox.flowsheets.result import Result, Status
 from coldbox.flowsheets.simulator import Simulator
 from coldbox.flowsheets.specification import check_ranges
@@ -37,12 +39,15 @@ class Flowsheet:
         self._links: list[Link] = []
         self._parameters: dict[str, Quantity] = {}
         self._results: dict[str, Derived] = {}
+        self._added_results: dict[str, str] = {}
+        """Those that were given as text."""
+        self._expressions: dict[str, Derived] = {}
         self._model = ConcreteModel(name=name)
         self._model.parameters, self._model.results = Block(), Block()
         self._connected = self._started = False
         self._simulator: Simulator | None = None
 
-    def add(self, **units: Unit) -> None:
+    def add(self, /, **units: Unit) -> None:
         """Add units under their names."""
         for name, unit in units.items():
             if not isinstance(unit, Unit) or unit.parent_block() is not None:
@@ -83,17 +88,37 @@ class Flowsheet:
         return variable
 
     def result(self, name: str, expr: Expr, kind: Kind = NUMBER, exists_if: Expr = None) -> Derived:
-        """A named figure to report. It is missing where `exists_if` is negative."""
+        """A named figure to report, from a Pyomo expression or from text such as "a.T - b.T".
+
+        It is missing where `exists_if` is negative.
+        """
+        if name in self._results or "." in str(name):
+            raise InputError(f"{shown(name)} cannot name a result: it is taken, or has a dot")
+        if not isinstance(expr, NumericValue):
+            text, (expr, kind) = expr, parse(expr, self._quantities())
+            self._added_results[name] = text
         figure = self._results[name] = Derived(kind, expr, [] if exists_if is None else [exists_if])
         _attach(self._model.results, name, figure)
         return figure
 
     def __getitem__(self, name: str) -> Quantity | Derived:
-        """A result, a parameter, a `stream.quantity` or a `unit.quantity`, as a Pyomo object."""
-        quantities = self._parameters | dict(self._part_quantities()) | self._results
-        if not isinstance(name, str) or name not in quantities:
-            raise unknown("result", name, quantities)
-        return quantities[name]
+        """A result, a parameter, a stream's or unit's `NAME.quantity`, or an expression in them."""
+        quantities = self._quantities()
+        if isinstance(name, str) and name in (found := quantities | self._expressions):
+            return found[name]
+        expr, kind = parse(name, quantities)
+        self._expressions[name] = Derived(kind, expr)
+        _attach(self._model.results, "expression", self._expressions[name])
+        return self._expressions[name]
+
+    def _quantities(self) -> dict[str, Quantity | Derived]:
+        return self._parameters | dict(self._part_quantities()) | self._results
+
+    def ends_of(self, unit: str) -> tuple[Stream, Stream]:
+        """The inlet and the outlet of a unit that has one of each."""
+        (inlet,) = (link.stream for link in self._links if link.target == unit)
+        (outlet,) = (link.stream for link in self._links if link.source == unit)
+        return inlet, outlet
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_simulator": None}
@@ -143,10 +168,18 @@ class Flowsheet:
             variable.set_value(number, skip_validation=True)
         self._started = False
 
+    def setting(self, name: str) -> float | None:
+        """What a continuous parameter is set to; None if a rule chooses it."""
+        return self.given(name).value
+
+    def present(self, name: str) -> float:
+        """A continuous parameter's value, whoever has chosen it."""
+        return self.given(name).value
+
     @contextmanager
     def changed(self, values: Mapping[str, object]) -> Iterator[None]:
         """Set continuous parameters for the length of a `with` block."""
-        before = {name: self.given(name).value for name in values}
+        before = {name: self.setting(name) for name in values}
         self.set(values)
         try:
             yield
@@ -205,7 +238,10 @@ class Flowsheet:
     def blank(self, status: Status, message: str | None = None) -> Result:
         """A result with the parameters, but no solution."""
         kinds = {name: quantity.kind for name, quantity in self._part_quantities()}
-        kinds |= {name: q.kind for name, q in (self._parameters | self._results).items()}
+        kinds |= {
+            name: q.kind
+            for name, q in (self._parameters | self._results | self._expressions).items()
+        }
         results = dict.fromkeys(self._results)
         return Result(self.name, status, self._settings(), results, message=message, _kinds=kinds)
 

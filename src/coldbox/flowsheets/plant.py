@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
-from pyomo.core import Constraint
+import numpy as np
+from pyomo.core import Block, Constraint
 
+from coldbox.algebra import Expr
 from coldbox.errors import InputError, listing, unknown
 from coldbox.flowsheets.flowsheet import Flowsheet
-from coldbox.quantities import Kind, Parameter, Reader
+from coldbox.flowsheets.result import Result
+from coldbox.quantities import NUMBER, Kind, Parameter, Reader, Unset
 from coldbox.variables import Quantity
 
 
@@ -21,6 +24,9 @@ class Plant(Flowsheet):
     example: ClassVar[str] = ""
     """An [optimize] table that suits it."""
 
+    ruled: ClassVar[tuple[str, ...]] = ()
+    """Parameters that may be left unset; `compose` gives each its rule, with `unless_given`."""
+
     def __init__(self, /, **values: object) -> None:
         super().__init__(self.title)
         for name in values:
@@ -28,15 +34,49 @@ class Plant(Flowsheet):
                 raise unknown(f"parameter of {self.title}", name, self.parameters)
         self._options: dict[str, Any] = {}
         """The parameters that shape the model, such as the fluid."""
+        self._by_rule: dict[str, Quantity] = {}
+        """1 while a ruled parameter is unset and else 0, so that one model serves both."""
+        in_effect = {}
         for name, parameter in self.parameters.items():
-            value = values.get(name, parameter.default)
-            if isinstance(parameter.kind, Kind):
-                self.parameter(name, value, parameter.kind)
+            value, kind = values.get(name, parameter.default), parameter.kind
+            if not isinstance(kind, Kind):
+                self._options[name] = kind.read(name, value)
+            elif name in self.ruled:
+                self.parameter(name, 1.0 if value is None else value, kind)
+                self._model.add_component(f"{name}_rule", rule := Block(concrete=True))
+                rule.unset = self._by_rule[name] = Quantity(NUMBER)
+                rule.unset.fix(float(value is None))
+                rule.in_effect = in_effect[name] = Quantity(kind, guess=1e8)
+                rule.in_effect.family = None  # from above: geometric means have a root at zero too
+            elif value is None and parameter.default is None:
+                self._options[name] = None
             else:
-                self._options[name] = parameter.kind.read(name, value)
-        self.compose(SimpleNamespace(**self._parameters, **self._options))
+                self.parameter(name, value, kind)
+        self.compose(SimpleNamespace(**self._parameters | self._options | in_effect))
         self._connect()
         self._as_composed = self._outline()
+
+    def unless_given(self, name: str, expr: Expr) -> None:
+        """Say what a ruled parameter is while it is unset, and report its value."""
+        rule, given = self._by_rule[name].parent_block(), self._parameters[name]
+        rule.choice = Constraint(
+            expr=rule.in_effect == rule.unset * expr + (1 - rule.unset) * given
+        )
+        self.result(name, rule.in_effect, given.kind)
+
+    def setting(self, name: str) -> float | None:
+        unset = name in self._by_rule and self._by_rule[name].value
+        return None if unset else super().setting(name)
+
+    def present(self, name: str) -> float:
+        if self.setting(name) is None:
+            return self.model.component(f"{name}_rule").in_effect.value or 1.0
+        return super().present(name)
+
+    def report(self, x: np.ndarray) -> Result:
+        result = super().report(x)
+        result.parameters |= {name: result.results[name] for name in self.ruled}
+        return result
 
     def compose(self, p: Any) -> None:
         """Add units, streams and results. `p` has each parameter as an attribute."""
@@ -44,7 +84,9 @@ class Plant(Flowsheet):
 
     def given(self, name: str) -> Quantity:
         if name in self._options:
-            raise InputError(f"{name} shapes the model, so it cannot be varied smoothly")
+            unset = self._options[name] is None
+            reason = "is unset; give it a value first" if unset else "shapes the model"
+            raise InputError(f"{name} cannot be varied smoothly: it {reason}")
         return super().given(name)
 
     def set(self, values: Mapping[str, object] | None = None, /, **more: object) -> None:
@@ -52,13 +94,19 @@ class Plant(Flowsheet):
         changes = {**(values or {}), **more}
         options = {name: changes.pop(name) for name in list(changes) if name in self._options}
         rebuilt = self.variant(options)
-        Flowsheet.set(rebuilt, changes)
+        unset = [name for name in self.ruled if name in changes and changes[name] is None]
+        Flowsheet.set(rebuilt, {name: changes[name] for name in changes if name not in unset})
+        for name in changes.keys() & self.ruled:
+            rebuilt._by_rule[name].set_value(float(name in unset))
         self.__dict__ = rebuilt.__dict__
 
     def reader(self, name: str) -> Reader:
-        return self.parameters[name].kind if name in self._options else super().reader(name)
+        if name not in self._options:
+            return super().reader(name)
+        kind = self.parameters[name].kind
+        return Unset(kind) if isinstance(kind, Kind) else kind
 
-    def variant(self, options: Mapping[str, object]) -> Flowsheet:
+    def variant(self, options: Mapping[str, object]) -> "Plant":
         if all(self.reader(n).read(n, value) == self._options[n] for n, value in options.items()):
             return self
         if self._outline() != self._as_composed:
@@ -66,14 +114,18 @@ class Plant(Flowsheet):
                 f"another {listing(options)} needs a new model, which would lose your changes to "
                 "this one; build a plant for each value"
             )
-        return type(self)(**(self._settings() | dict(options)))
+        plant = type(self)(**(self._settings() | dict(options)))
+        for name, text in self._added_results.items():
+            plant.result(name, text)
+        return plant
 
     def _outline(self) -> tuple[int, list[float]]:
         """Enough to notice that the user has changed the model."""
         constraints = sum(1 for _ in self._model.component_data_objects(Constraint, active=True))
+        constraints += len(self._results) - len(self._added_results)
         return constraints, [q.value for n, q in self.inputs().items() if n not in self._parameters]
 
     def _settings(self) -> dict[str, Any]:
         options = {name: getattr(value, "name", value) for name, value in self._options.items()}
-        settings = super()._settings() | options
+        settings = {name: self.setting(name) for name in self._parameters} | options
         return {name: settings[name] for name in self.parameters} | settings

@@ -9,7 +9,9 @@ from scipy.sparse import csgraph
 
 from coldbox.errors import InputError, listing, unknown
 from coldbox.properties import Medium
-from coldbox.unit_models import Stream, Unit
+from coldbox.quantities import PRESSURE_DIFFERENCE
+from coldbox.unit_models import Limit, Stream, Unit
+from coldbox.unit_models.part import GIVEN
 from coldbox.unit_models.unit import MassBalance, Port
 
 
@@ -36,6 +38,7 @@ def connect(units: Mapping[str, Unit], links: list[Link]) -> None:
         unit.equations(
             **{p.argument: found if p.many else found[0] for p, found in streams.items()}
         )
+    _open_pressure_loops(units)
     for circuit in circuits:
         if all(link.source and link.target for link in circuit):
             _open_loop(units, {link.stream.label for link in circuit})
@@ -106,6 +109,32 @@ def _medium(streams: list[Stream]) -> Medium:
             f"different fluids would meet: {meeting}; streams that are joined share one fluid"
         )
     return next(iter(named.values())).fluid
+
+
+def _open_pressure_loops(units: Mapping[str, Unit]) -> None:
+    """Where paths with given pressure drops part and meet again, one equation is left over. It
+    becomes a limit, so that drops that do not match are still noticed."""
+    level: dict[str, set[str]] = {}
+    for unit in units.values():
+        for inlet, outlet, drop, equation in unit.pressure_links:
+            if drop is not None and not (drop.fixed or unit.has(GIVEN + drop.local_name)):
+                continue
+            first, second = (level.get(s.label, {s.label}) for s in (inlet, outlet))
+            level |= dict.fromkeys(first | second, first | second)
+            if first == second:
+                equation.deactivate()
+                mismatch = abs(equation.expr.args[0] - equation.expr.args[1])
+                why = "its streams are also joined by a path whose pressure drop differs by "
+                why += "{value}; put a valve in one of the paths"
+                limit = Limit(
+                    PRESSURE_DIFFERENCE,
+                    mismatch,
+                    at_most=0.0,
+                    why=why,
+                    label="pressures_meet",
+                    assumed=True,
+                )
+                unit.add_component(f"{equation.local_name}_holds", limit)
 
 
 def _open_loop(units: Mapping[str, Unit], streams: set[str]) -> None:

@@ -1,6 +1,5 @@
 """A pure or pseudo-pure CoolProp fluid as a medium."""
 
-import math
 from collections.abc import Mapping
 from functools import cache, cached_property
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 from pyomo.core import Block
 
 from coldbox.algebra import Expr, Formula
+from coldbox.properties import dry_ice
 from coldbox.properties.dome import Dome
 from coldbox.properties.equation import Phase
 from coldbox.properties.flash import Flash
@@ -21,16 +21,7 @@ from coldbox.quantities import PRESSURE, TEMPERATURE
 # Qualities nearer than this to 0 or 1 count as one phase, and temperatures as inside their range.
 QUALITY_SLACK = 1e-5
 T_SLACK = 1e-6
-SUBLIMES = "CarbonDioxide"
 T_MIN_SUBLIMING = 150.0
-
-
-def _dry_ice_pressure(T: float) -> float:
-    """The sublimation line of CO2; Span and Wagner, J. Phys. Chem. Ref. Data 25 (1996)."""
-    t = 1 - T / 216.592
-    return 517950 * math.exp(
-        216.592 / T * (-14.740846 * t + 2.4327015 * t**1.9 - 5.3061778 * t**2.9)
-    )
 
 
 def fluid(name: object) -> "Fluid":
@@ -50,7 +41,8 @@ class Fluid:
         self.data, self.name = data, data.name
         self.dome = Dome(data)
         self.h_scale = data.equation.R * data.T_critical
-        self.T_range = (T_MIN_SUBLIMING if self.name == SUBLIMES else data.T_min, data.T_max)
+        self.T_range = (T_MIN_SUBLIMING if self.name == dry_ice.FLUID else data.T_min, data.T_max)
+        self.boiling_range = (data.T_min, min(self.dome.T_bubble[-1], self.dome.T_dew[-1]))
         self._melting = np.array(data.melting or [[0.0, 0.0]]).T
         self.phase = Formula(self._phase, 2)
         self.flash = Flash(data, self.dome, self.phase)
@@ -132,7 +124,7 @@ class Fluid:
                     f"{name} has no liquid and vapour side by side at p = {pascal(p)}; "
                     f"it has from {pascal(dome.p_min)} to {pascal(dome.p_top)}"
                 )
-            T_top = min(dome.T_bubble[-1], dome.T_dew[-1])
+            T_top = self.boiling_range[1]
             if p is None and T is not None and not data.T_min <= T <= T_top:
                 return (
                     f"{name} has no liquid and vapour side by side at T = {kelvin(T)}; "
@@ -152,10 +144,10 @@ class Fluid:
                 f"{name} boils at T = {kelvin(T)} and p = {pascal(p)}, so these two do not "
                 "fix its state; give quality in place of one"
             )
-        if data.T_min * (1 - T_SLACK) > T and p > _dry_ice_pressure(T):
+        if data.T_min * (1 - T_SLACK) > T and p > dry_ice.sublimation_pressure(T) * (1 + 1e-6):
             return (
                 f"{name} is solid at T = {kelvin(T)} and p = {pascal(p)}; "
-                f"at that temperature it is a gas below {pascal(_dry_ice_pressure(T))}"
+                f"at that temperature it is a gas below {pascal(dry_ice.sublimation_pressure(T))}"
             )
         if self.T_melting(p) * (1 - 1e-3) > T and p > dome.p_min:
             return (

@@ -68,6 +68,8 @@ class Medium(Protocol):
     typical: Mapping[str, float]
     """p, T, h and s of some ordinary state, for first guesses."""
     T_range: tuple[float, float]
+    boiling_range: tuple[float, float]
+    """The temperatures at which it can be saturated."""
 
     def state(
         self,

@@ -24,7 +24,10 @@ def _default(parameter: Parameter) -> str:
 
 def template(plant: type[Plant]) -> str:
     """A case file that runs as it is, with every parameter at its default."""
-    settings = {name: f"{name} = {_default(p)}" for name, p in plant.parameters.items()}
+    settings = {
+        name: f"# {name} =" if p.default is None else f"{name} = {_default(p)}"
+        for name, p in plant.parameters.items()
+    }
     width = max(map(len, settings.values()))
     lines = [
         f"# {summary(plant)}",
@@ -37,6 +40,6 @@ def template(plant: type[Plant]) -> str:
         unit = getattr(parameter.kind, "unit", "")
         lines.append(f"{settings[name]:{width}}  # [{unit or '-'}] {parameter.doc}".rstrip())
     if plant.example:
-        lines += ["", "# To find the best design, uncomment:"]
+        lines += ["", "# For a study, uncomment:"]
         lines += [f"# {line}" for line in plant.example.splitlines()]
     return "\n".join(lines)

@@ -11,7 +11,13 @@ from coldbox.reports.layout import MISSING, in_one_unit, text_table
 
 MOST_ROWS = 60
 WORDS = ("status", "violated", "active", "message", "limit", "unit")
-TITLES = {"sweep": "Points", "tradeoff": "Trade-off", "boundary": "Boundary"}
+TITLES = {
+    "sweep": "Points",
+    "tradeoff": "Trade-off",
+    "boundary": "Boundary",
+    "ranking": "Refrigerants",
+    "intermediate_pressure": "Intermediate pressure",
+}
 NEGLIGIBLE = 5e-5
 
 

@@ -97,6 +97,13 @@ def _design_tables(result: Result) -> list[Table]:
     if result.results:
         tables.append(_figures("Results", result, result.results))
     tables.append(_streams(result))
+    loads = {
+        f"{name}.{key}": unit[key]
+        for name, unit in result.units.items()
+        for key in ("power", "duty")
+        if key in unit and "UA" not in unit
+    }
+    tables += [_figures("Powers and duties", result, loads)] if loads else []
     exchangers = [name for name, unit in result.units.items() if "UA" in unit]
     tables += [_exchangers(result, exchangers[i : i + 5]) for i in range(0, len(exchangers), 5)]
     return tables

@@ -63,7 +63,7 @@ def boundary(
     if len(ranges) > 2:
         raise InputError(f"boundary: vary takes one or two parameters, not {len(ranges)}")
     points = Count(4, 1000).read("points", points)
-    goal = Goal("distance", ranges[0].variable, -1, ranges, bounds)
+    goal = Goal("", ranges[0].variable, -1, ranges, bounds)
     with inside_ranges(plant, goal):
         tracer = Tracer(plant, goal, solver)
         table = plant.simulator().table(plant.figures())

@@ -7,11 +7,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from coldbox.errors import InputError, listing, shown
-from coldbox.flowsheets import READY, Flowsheet, ready_plant
+from coldbox.errors import InputError, listing, read_table, shown
+from coldbox.flowsheets import Flowsheet, ready_plant
+from coldbox.flowsheets.declared import TABLES, Declared
 from coldbox.flowsheets.result import Result
 from coldbox.studies.boundary import boundary
-from coldbox.studies.goal import read_table
+from coldbox.studies.machines import intermediate_pressure, ranking
 from coldbox.studies.optimize import optimize
 from coldbox.studies.sensitivity import sensitivity
 from coldbox.studies.sweep import GOAL_KEYS, run_sweep
@@ -24,6 +25,8 @@ STUDIES: dict[str, tuple[Callable[..., Result], tuple[str, ...]]] = {
     "tradeoff": (tradeoff, (*GOAL_KEYS, "points")),
     "boundary": (boundary, ("vary", "subject_to", "points")),
     "sensitivity": (sensitivity, ("of", "by")),
+    "intermediate_pressure": (intermediate_pressure, ("volume_ratio",)),
+    "ranking": (ranking, ("fluids", "parameter", "subject_to")),
 }
 SUFFIXES = (".toml", ".json")
 
@@ -42,7 +45,7 @@ def run(
     `set` overrides the case's parameters. `workers`, `scheduler` and `out` are those of `sweep`.
     """
     content = read_table(
-        "the case", read_case(case), ("flowsheet", "parameters", "sweep", *STUDIES)
+        "the case", read_case(case), ("flowsheet", "parameters", *TABLES, "sweep", *STUDIES)
     )
     studies = [name for name in content if name in STUDIES]
     if len(studies) > 1 or ("sweep" in content and studies not in ([], ["optimize"])):
@@ -68,13 +71,18 @@ def run(
 
 
 def _plant(content: Mapping[str, Any], overrides: Mapping[str, object]) -> Flowsheet:
-    if "flowsheet" not in content:
-        raise InputError(
-            f'the case names no flowsheet; add, say, flowsheet = "{next(iter(READY))}"'
-        )
-    ready = ready_plant(content["flowsheet"])
     parameters = {**read_table("parameters", content.get("parameters", {})), **overrides}
-    return ready(**{str(name): value for name, value in parameters.items()})
+    own = [key for key in TABLES if key in content]
+    if "flowsheet" not in content:
+        if not own:
+            raise InputError('the case names no flowsheet; add flowsheet = "claude", or [streams]')
+        return Declared(content, parameters)
+    if own not in ([], ["results"]):
+        raise InputError(f"the case names a ready flowsheet, so it cannot have {own[0]} as well")
+    plant = ready_plant(content["flowsheet"])(**{str(n): value for n, value in parameters.items()})
+    for name, text in read_table("results", content.get("results", {})).items():
+        plant.result(name, text)
+    return plant
 
 
 def read_case(case: Case) -> object:

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from coldbox.algebra import Expr
-from coldbox.errors import InputError, shown, unknown
+from coldbox.errors import InputError, read_table, shown
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.limits import Condition, bound_on
 from coldbox.quantities import Kind
@@ -60,16 +59,6 @@ def read_ranges(plant: Flowsheet, vary: object) -> list[Range]:
 def read_bounds(plant: Flowsheet, subject_to: object) -> list[Condition]:
     table = read_table("subject_to", {} if subject_to is None else subject_to)
     return [bound for name, sides in table.items() for bound in _read_bounds(plant, name, sides)]
-
-
-def read_table(name: str, value: object, keys: Sequence[str] = ()) -> Mapping[str, Any]:
-    """A mapping, with no keys but `keys` if there are any."""
-    if not isinstance(value, Mapping):
-        raise InputError(f"{name} must be a table of names and values, not {shown(value)}")
-    for key in value:
-        if keys and key not in keys:
-            raise unknown(f"key of {name}", key, keys)
-    return value
 
 
 def read_names(key: str, value: object) -> list[str]:

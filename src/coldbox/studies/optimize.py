@@ -49,7 +49,9 @@ def optimize(
 
 def inside_ranges(plant: Flowsheet, goal: Goal) -> AbstractContextManager[None]:
     """Move the varied parameters into their ranges, and back afterwards."""
-    return plant.changed({r.name: min(max(r.variable.value, r.low), r.high) for r in goal.ranges})
+    return plant.changed(
+        {r.name: min(max(plant.present(r.name), r.low), r.high) for r in goal.ranges}
+    )
 
 
 def _distinct(values: list[float]) -> list[dict[str, Any]]:
@@ -69,6 +71,9 @@ def report(plant: Flowsheet, search: Search, outcome: Outcome | None) -> Result:
     before, ranges = search.equations.read(), search.goal.ranges
     try:
         result = plant.report(outcome.x)
+        named = [search.goal.name, *(bound.name for bound in search.goal.bounds)]
+        if asked := {name: plant[name] for name in named if name and name not in result.results}:
+            result.results |= plant.simulator().table(asked)(outcome.x)
         if outcome.conflict is not None:
             _explain_conflict(result, search, outcome)
         elif result.status == "solved":

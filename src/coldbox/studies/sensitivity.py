@@ -17,14 +17,19 @@ def sensitivity(
     """Solve the plant. The result's `table` has d(result)/d(parameter) in SI units, with a row
     for each name in `of` (by default the results) and a column for each in `by` (the parameters).
     """
-    import pandas
-
     check_plant(plant)
     figures = {name: plant[name] for name in read_names("of", of)} or plant.figures()
     if not figures:
         raise InputError("the flowsheet has no results; name some quantities in `of`")
     inputs = {name: plant.given(name) for name in read_names("by", by)}
     inputs = inputs or {n: q for n, q in plant.inputs().items() if "." not in n} or plant.inputs()
+    with plant.changed({name: plant.present(name) for name in inputs}):  # pins ruled parameters
+        return _differentiate(plant, figures, inputs, solver)
+
+
+def _differentiate(plant: Flowsheet, figures: dict, inputs: dict, solver: str) -> Result:
+    import pandas
+
     result = plant.solve(solver)
     if result.status == "failed":
         return result

@@ -79,7 +79,8 @@ class Survey:
                 self._variant = (chunk.options, self._plant.variant(chunk.options))
             plant = self._variant[1]
             work = self._simulate if self._goal is None else self._optimise
-            return Rows(chunk.numbers, *work(plant, chunk.values))
+            with plant.changed(dict(zip(self._swept, chunk.values[0].tolist(), strict=True))):
+                return Rows(chunk.numbers, *work(plant, chunk.values))
         except InputError as error:  # such as a fluid that cannot be sized
             return self.failed(chunk, str(error))
 
@@ -133,8 +134,8 @@ class Survey:
         """Each point starts from the case's design, so that it ends at the same local optimum
         whatever came before."""
         assert self._goal is not None
-        (point,), goal = values.tolist(), read_goal(plant, **self._goal)
-        with plant.changed(dict(zip(self._swept, point, strict=True))), inside_ranges(plant, goal):
+        goal = read_goal(plant, **self._goal)
+        with inside_ranges(plant, goal):
             table = plant.simulator().table(plant.figures(self._report))
             search = Search(plant, goal, find_solver(self._solver))
             outcome = search.best()

@@ -74,7 +74,7 @@ class HeatExchanger(Unit):
     }
     on_demand = frozenset({"pinch"})
 
-    def __init__(self, sizing: Sizing | None = None, **given: Any) -> None:
+    def __init__(self, /, sizing: Sizing | None = None, **given: Any) -> None:
         super().__init__(**given)
         self.sizing = sizing
 
@@ -95,8 +95,8 @@ class HeatExchanger(Unit):
         self.cold_energy_balance = Constraint(
             expr=cold_in.mass_flow * (cold_out.h - cold_in.h) == self.duty + self.heat_leak
         )
-        self.hot_pressure = Constraint(expr=hot_out.p == hot_in.p - self.pressure_drop_hot)
-        self.cold_pressure = Constraint(expr=cold_out.p == cold_in.p - self.pressure_drop_cold)
+        self.link_pressures("hot_pressure", hot_in, hot_out, self.pressure_drop_hot)
+        self.link_pressures("cold_pressure", cold_in, cold_out, self.pressure_drop_cold)
         self.warm_end = Constraint(expr=self.warm_end_approach == hot_in.T - cold_out.T)
         self.cold_end = Constraint(expr=self.cold_end_approach == hot_out.T - cold_in.T)
         self.entropy_generation = entropy_balance(

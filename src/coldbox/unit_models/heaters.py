@@ -11,6 +11,7 @@ from coldbox.quantities import (
     Parameter,
 )
 from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import MassBalance, Unit, entropy_balance
 
@@ -20,12 +21,12 @@ class _OneSidedExchanger(Unit):
         "duty": Parameter(POWER, doc="positive"),
         "pressure_drop": Parameter(PRESSURE_DIFFERENCE, 0.0),
     }
-    on_demand = frozenset({"T_source", "T_sink"})
+    on_demand = frozenset({"T_source", "T_sink", "cool_to"})
 
     def _balances(self, inlet: Stream, outlet: Stream, heat_in: Expr, T_outside: Expr) -> None:
         self.mass_balance = MassBalance([inlet], [outlet])
         self.energy_balance = Constraint(expr=heat_in == inlet.mass_flow * (outlet.h - inlet.h))
-        self.pressure_balance = Constraint(expr=outlet.p == inlet.p - self.pressure_drop)
+        self.link_pressures("pressure_balance", inlet, outlet, self.pressure_drop)
         self.entropy_generation = entropy_balance([inlet], [outlet], heat_in / T_outside)
 
 
@@ -53,7 +54,13 @@ class Heater(_OneSidedExchanger):
 class Cooler(_OneSidedExchanger):
     """Cooler or condenser. Without `T_sink`, the heat goes to the warmest sink possible."""
 
-    parameters = {**_OneSidedExchanger.parameters, "T_sink": Parameter(TEMPERATURE)}
+    parameters = {
+        **_OneSidedExchanger.parameters,
+        "T_sink": Parameter(TEMPERATURE),
+        "cool_to": Parameter(
+            TEMPERATURE, doc="unless the inlet is colder: then the cooler is idle"
+        ),
+    }
 
     def equations(self, inlet: Stream, outlet: Stream) -> None:
         if self.has("T_sink"):
@@ -65,6 +72,11 @@ class Cooler(_OneSidedExchanger):
             )
         else:
             self.define("T_sink", minimum(inlet.T, outlet.T))
+        if self.has("cool_to"):
+            self.target = Point("state at cool_to")
+            self.target.at(inlet.medium, outlet.p, inlet.composition)
+            self.at_target = Constraint(expr=self.cool_to == self.target.T)
+            self.idles = Constraint(expr=outlet.h == minimum(inlet.h, self.target.h))
         self._balances(inlet, outlet, -self.duty, self.T_sink)
         self.reversed_duty = Limit(
             POWER, self.duty, at_least=0.0, why="this cooler would have to add {excess}"

@@ -17,10 +17,9 @@ from coldbox.unit_models.unit import (
 )
 
 
-def _all_equal(name: str, first: Stream, others: list[Stream]) -> Constraint:
-    return Constraint(
-        range(len(others)), rule=lambda _, i: others[i].component(name) == first.component(name)
-    )
+def _one_pressure(unit: Unit, first: Stream, others: list[Stream]) -> None:
+    for number, other in enumerate(others, start=1):
+        unit.link_pressures(f"equal_pressure_{number}", first, other)
 
 
 def _forward_flow(streams: list[Stream]) -> Limit:
@@ -42,7 +41,7 @@ class Mixer(Unit):
     def equations(self, inlets: list[Stream], outlet: Stream) -> None:
         self.mass_balance = MassBalance(inlets, [outlet], same_composition=False)
         self.energy_balance = Constraint(expr=enthalpy_flow(outlet) == enthalpy_flow(*inlets))
-        self.equal_pressure = _all_equal("p", outlet, inlets)
+        _one_pressure(self, outlet, inlets)
         self.entropy_generation = entropy_balance(inlets, [outlet])
         self.reversed_flow = _forward_flow(inlets)
 
@@ -54,8 +53,10 @@ class Splitter(Unit):
 
     def equations(self, inlet: Stream, outlets: list[Stream]) -> None:
         self.mass_balance = MassBalance([inlet], outlets)
-        self.equal_enthalpy = _all_equal("h", inlet, outlets)
-        self.equal_pressure = _all_equal("p", inlet, outlets)
+        self.equal_enthalpy = Constraint(
+            range(len(outlets)), rule=lambda _, i: outlets[i].h == inlet.h
+        )
+        _one_pressure(self, inlet, outlets)
         self.entropy_generation = entropy_balance([inlet], outlets)
         self.reversed_flow = _forward_flow(outlets)
 
@@ -72,7 +73,7 @@ class Separator(Unit):
     def equations(self, inlet: Stream, liquid: Stream, vapour: Stream) -> None:
         self.mass_balance = MassBalance([inlet], [liquid, vapour], same_composition=False)
         self.energy_balance = Constraint(expr=enthalpy_flow(liquid, vapour) == enthalpy_flow(inlet))
-        self.equal_pressure = _all_equal("p", inlet, [liquid, vapour])
+        _one_pressure(self, inlet, [liquid, vapour])
         self.bubble_liquid = Constraint(expr=liquid.quality == 0)
         self.dew_vapour = Constraint(expr=vapour.quality == 1)
         self.equilibrium = ConstraintList()

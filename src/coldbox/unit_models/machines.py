@@ -5,9 +5,12 @@ from pyomo.core import Constraint, value
 from coldbox.quantities import (
     EFFICIENCY,
     FACTOR,
+    FRACTION,
     POWER,
     PRESSURE,
     SPECIFIC_ENERGY,
+    TEMPERATURE,
+    TEMPERATURE_DIFFERENCE,
     Parameter,
     Switch,
 )
@@ -18,6 +21,33 @@ from coldbox.unit_models.unit import MassBalance, Unit, entropy_balance
 
 BOUNDARY_TOLERANCE = 1.0
 """J/kg; more than the error of a fitted phase boundary."""
+
+
+def _dry(stream: Stream, why: str, label: str) -> Limit:
+    """A stream that is given as saturated vapour sits on this limit, so it is judged by quality."""
+    if stream.region == "gas":
+        return Limit(
+            TEMPERATURE_DIFFERENCE,
+            stream.superheat,
+            at_least=0.0,
+            why=why.format("some"),
+            label=label,
+        )
+
+    def explain(*_: float) -> str:
+        return why.format(f"{100 * (1 - value(stream.state.quality)):.3g} %")
+
+    if stream.region == "saturated":
+        return Limit(FRACTION, stream.quality, at_least=1.0, why=explain, label=label)
+    dew = stream.medium.boundaries(stream.p, stream.composition)["dew"]
+    return Limit(
+        SPECIFIC_ENERGY,
+        stream.h,
+        at_least=dew,
+        why=explain,
+        tolerance=BOUNDARY_TOLERANCE,
+        label=label,
+    )
 
 
 class Machine(Unit):
@@ -65,12 +95,38 @@ class Machine(Unit):
 class Compressor(Machine):
     """Adiabatic compressor."""
 
+    parameters = {
+        **Machine.parameters,
+        "max_pressure_ratio": Parameter(FACTOR),
+        "max_discharge_temperature": Parameter(TEMPERATURE),
+        "dry_suction": Parameter(Switch(), False, "forbid liquid at the inlet"),
+    }
+    on_demand = frozenset({"max_pressure_ratio", "max_discharge_temperature"})
+
     def equations(self, inlet: Stream, outlet: Stream) -> None:
         self._adiabatic(inlet, outlet)
         self._pressure_rises(inlet, outlet)
         work, ideal_work = outlet.h - inlet.h, self.ideal.h - inlet.h
         self.compression = Constraint(expr=self.efficiency * work == ideal_work)
         self.energy_balance = Constraint(expr=self.power == inlet.mass_flow * work)
+        if self.has("max_pressure_ratio"):
+            self.ratio_limit = Limit(
+                FACTOR,
+                self.pressure_ratio,
+                at_most=self.max_pressure_ratio,
+                why="the pressure ratio is {value}; max_pressure_ratio is {bound}",
+                label="max_pressure_ratio",
+            )
+        if self.has("max_discharge_temperature"):
+            self.temperature_limit = Limit(
+                TEMPERATURE,
+                outlet.T,
+                at_most=self.max_discharge_temperature,
+                why="the discharge is at {value}; max_discharge_temperature is {bound}",
+                label="max_discharge_temperature",
+            )
+        if self.dry_suction:
+            self.suction_limit = _dry(inlet, "the suction is wet, with {} of liquid", "dry_suction")
 
 
 class Pump(Compressor):
@@ -109,13 +165,6 @@ class Expander(Machine):
             why="an expander cannot raise the pressure, here from {bound} to {value}",
         )
         if self.dry_exhaust:
-            self.wet_expander = Limit(
-                SPECIFIC_ENERGY,
-                outlet.h,
-                at_least=outlet.medium.boundaries(outlet.p, outlet.composition)["dew"],
-                why=lambda *_: (
-                    f"the exhaust is wet, with {100 * (1 - value(outlet.state.quality)):.3g} % "
-                    "of liquid; a warmer inlet or a lower pressure ratio dries it"
-                ),
-                tolerance=BOUNDARY_TOLERANCE,
-            )
+            why = "the exhaust is wet, with {} of liquid; "
+            why += "a warmer inlet or a lower pressure ratio dries it"
+            self.wet_expander = _dry(outlet, why, "wet_expander")

@@ -27,7 +27,7 @@ class Part(ScalarBlock):
     on_demand: ClassVar[frozenset[str]] = frozenset()
     """Quantities that become variables only if they are given."""
 
-    def __init__(self, **given: Any) -> None:
+    def __init__(self, /, **given: Any) -> None:
         super().__init__(concrete=True)
         self.given = given
         self.label = ""

@@ -12,11 +12,12 @@ from coldbox.quantities import (
     SPECIFIC_ENTROPY,
     TEMPERATURE,
     TEMPERATURE_DIFFERENCE,
+    VOLUME_FLOW,
     Parameter,
 )
 from coldbox.unit_models.part import Part
 from coldbox.unit_models.point import Point, add_state
-from coldbox.variables import Quantity
+from coldbox.variables import Derived, Quantity
 
 
 class FluidName:
@@ -51,6 +52,7 @@ class Stream(Part):
         if saturated and not self.has("quality"):
             self.quality = Quantity(FRACTION)
         add_state(self, medium, self.p, self.composition, self._region(), self.component("quality"))
+        self.volume_flow = Derived(VOLUME_FLOW, self.mass_flow / self.state.density)
 
         if self.has("T_dew") or self.has("superheat"):
             self.dew = Point("dew point")

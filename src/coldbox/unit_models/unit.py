@@ -36,10 +36,19 @@ class Unit(Part):
 
     ports: ClassVar[Sequence[Port]] = (INLET, OUTLET)
 
-    def __init__(self, **given: Any) -> None:
+    def __init__(self, /, **given: Any) -> None:
         super().__init__(**given)
         self.deferred: list[tuple[Var, Constraint]] = []
         """Losses, each with its equation: start values are first found with them at zero."""
+        self.pressure_links: list[tuple[Stream, Stream, Var | None, Constraint]] = []
+
+    def link_pressures(
+        self, name: str, inlet: Stream, outlet: Stream, drop: Var | None = None
+    ) -> None:
+        """Add `outlet.p == inlet.p - drop`, in a way that parallel paths can share."""
+        equation = Constraint(expr=outlet.p == (inlet.p if drop is None else inlet.p - drop))
+        self.add_component(name, equation)
+        self.pressure_links.append((inlet, outlet, drop, equation))
 
     def equations(self, *args: Any, **streams: Any) -> None:
         """Add balances, limits and `entropy_generation`, given the stream at each port."""
