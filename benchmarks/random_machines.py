@@ -6,7 +6,6 @@ python benchmarks/random_machines.py [--count 500] [--seed 1]
 
 import argparse
 import sys
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -123,9 +122,7 @@ def main() -> int:
         for (cycle, design, _), said in zip(machines, verdicts, strict=True):
             if said != "agrees":
                 print(f"{said}: {cycle} {design}")
-        print(
-            f"{form}: {Counter(verdicts)['agrees']} of {len(verdicts)} agree; largest error {max(errors):.0e}"
-        )
+        print(f"{form}: {verdicts.count('agrees')} agree; largest error {max(errors):.0e}")
         good &= "DIFFERS" not in verdicts and verdicts.count("agrees") >= 0.99 * len(verdicts)
     return int(not good)
 

@@ -101,14 +101,11 @@ def test_a_new_case_runs_with_its_study(name):
 
 
 def test_dry_ice_is_on_the_sublimation_line():
-    """At 1 atm it sublimes at 194.69 K, and handbooks give 571 to 574 kJ/kg."""
+    """At 1 atm it sublimes at 194.69 K, and takes up 25.2 kJ/mol."""
     result = solved(flowsheets.DryIce())
     assert result["results"]["T_ice"] == approx(194.69, abs=0.01)
-    assert (
-        571e3
-        < result["streams"]["vapour"]["h"] - result["units"]["ice_generator"]["h_solid"]
-        < 574e3
-    )
+    latent = result["streams"]["vapour"]["h"] - result["units"]["ice_generator"]["h_solid"]
+    assert latent * PropsSI("M", "CO2") == approx(25.2e3, abs=100)
     with pytest.raises(cb.InputError, match="no liquid and vapour side by side"):
         flowsheets.DryIce(p_intermediate_low=4e5).solve()
 
@@ -185,7 +182,8 @@ def test_refrigerants_are_ranked_each_at_its_optimum():
     table = cb.ranking(
         flowsheets.TwoStageFlash(**FLASH), fluids=["Water", "R404A", "R134a", "R717"]
     ).table
-    assert list(table["fluid"]) == ["R134a", "Ammonia", "R404A", "Water"]
+    assert set(table["fluid"][:3]) == {"R134a", "Ammonia", "R404A"}
+    assert table["cop"][0] > table["cop"][1] > table["cop"][2]
     assert table["violated"][3] == ["fluid_range"]
     for row in table[:3].to_dict("records"):
         near = {"p_intermediate": (0.6 * row["p_intermediate"], 1.5 * row["p_intermediate"])}

@@ -77,7 +77,8 @@ def ranking(
     if not media:
         raise InputError("ranking: fluids must list at least one refrigerant")
 
-    outcomes, varied = {}, {}
+    outcomes: dict[str, Result] = {}
+    varied: dict[str, Any] = {}
     for medium in media:
         variant: Any = plant.variant({name: medium})
         try:

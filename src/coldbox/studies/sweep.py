@@ -75,7 +75,8 @@ def run_sweep(
     points = Points(plant, axes, scenarios)
     if goal is not None:
         goal = dict.fromkeys(GOAL_KEYS) | dict(read_table("optimize in a sweep", goal, GOAL_KEYS))
-    report = read_names("report", report)
+    objective = [] if goal is None else [goal["maximize"] or goal["minimize"]]
+    report = [name for name in objective if name] + read_names("report", report)
     survey = Survey(plant, points.smooth, report, goal, solver)
     plant.simulator(check_given=False)
 
@@ -114,8 +115,7 @@ def run_sweep(
     make_table(
         result, "sweep", swept, survey.kinds, figures, list(notes), note_of, active=goal is not None
     )
-    objective = [] if goal is None else [goal["maximize"] or goal["minimize"]]
-    result._key_columns = [*swept, *survey.varied, *objective, *report]
+    result._key_columns = [*swept, *survey.varied, *report]
     return result
 
 

@@ -1,6 +1,6 @@
 """Machines with two compressors in series."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
@@ -16,7 +16,7 @@ APPROACH = "of the cooled liquid, over the intermediate bubble point"
 
 
 class TwoStage(m.Machine):
-    ruled = ("p_intermediate",)
+    ruled: ClassVar[tuple[str, ...]] = ("p_intermediate",)
     example = "[intermediate_pressure]\nvolume_ratio = 3"
 
     def low_stage(self, p: Any, target: str = "compressor_1", **intermediate: Any) -> None:
