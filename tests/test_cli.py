@@ -59,7 +59,10 @@ def test_a_failed_solve(command, monkeypatch):
 
 
 def test_list(command):
-    assert command("list")[1].startswith("claude  Gas liquefier")
+    assert command("list")[1].split()[:3] == ["claude", "Gas", "liquefier"]
+    assert [line.split()[0] for line in command("list")[1].splitlines()] == list(
+        cb.flowsheets.READY
+    )
 
 
 def test_a_new_case_holds_every_default_and_its_study_runs(command, tmp_path):

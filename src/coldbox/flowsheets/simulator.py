@@ -138,7 +138,8 @@ class Simulator:
         """The broken limits. Raises `InputError` if instead a state is out of its fluid's range."""
         broken = self.limits.broken(x)
         # An impossible plant may well ask for an impossible temperature. The limit says more then.
-        fault = self.states.range_fault(x, ("p",)) if broken else self.states.range_fault(x)
+        fault = self.states.range_fault(x, ("p",))
+        fault = fault or (None if broken else self.states.range_fault(x))
         if fault:
             raise InputError(fault)
         return broken

@@ -91,7 +91,7 @@ class Equations:
         _, lower, upper = self._read_settings()
         return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
-    def _magnitudes(self) -> tuple[np.ndarray, np.ndarray]:
+    def magnitudes(self) -> tuple[np.ndarray, np.ndarray]:
         """Each variable's typical value, and whether that grows with the plant."""
         if len(self._typical) != len(self.variables):
             kinds = [getattr(variable, "kind", NUMBER) for variable in self.variables]
@@ -102,7 +102,7 @@ class Equations:
     def plant_size(self, x: np.ndarray) -> Any:
         """By how much the extensive quantities exceed their typical values: the upper quartile of
         those that are known and not zero. For one point, or for each column of a batch."""
-        typical, extensive = self._magnitudes()
+        typical, extensive = self.magnitudes()
         columns = np.flatnonzero(extensive)
         ratios = np.nan_to_num(np.abs(x[columns]).T / typical[columns])
         known = (ratios > 0).sum(axis=-1, keepdims=True)
@@ -112,7 +112,7 @@ class Equations:
 
     def typical(self, x: np.ndarray) -> np.ndarray:
         """The magnitude below which a variable counts as small, in a plant like x."""
-        return scaled_to_plant(*self._magnitudes(), self.plant_size(x))
+        return scaled_to_plant(*self.magnitudes(), self.plant_size(x))
 
     def export_scaling(self, x: np.ndarray, scale: np.ndarray) -> None:
         """Fill the model's `scaling_factor` suffix, for other solvers and for IDAES's tools."""

@@ -196,11 +196,14 @@ class Starter:
             self._guess_from_neighbours(x, columns, unsolved)
         first, random = x[columns], np.random.default_rng(0)
         positive = domain.lower[columns] >= 0
+        extensive = self._equations.magnitudes()[1][columns]
         for attempt in range(attempts):
             # Never quite flat: between equal enthalpies an energy balance is singular.
             shift = random.normal(size=len(columns)) * (0.01 * guess + 0.1 * attempt)
             moved = first + shift * domain.scale(x)[columns]
             x[columns] = np.where(positive, first * np.exp(2 * shift), moved)
+            # The plant's size is only a guess, so try it ever larger and smaller.
+            x[columns[extensive]] *= 10.0 ** (attempt // 2 * 2 * (-1) ** attempt)
             x[columns] = np.clip(x[columns], domain.lower[columns], domain.upper[columns])
             sow = self._seeds.sower(columns, unsolved)
             sow(x)
