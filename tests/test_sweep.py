@@ -108,7 +108,7 @@ def test_a_swept_parameter_and_a_result_of_one_name(liquefier):
 @pytest.mark.parametrize(
     "content",
     [
-        "p_high [bar],heat_leak\n20,true\n25,false\n",
+        "p_high [bar],heat_leak,\n20,true,\n25,false,\n",
         "\ufeffp_high ; heat_leak\r\n\r\n2e6;TRUE\r\n2.5 MPa; False\r\n;\r\n",
     ],
 )

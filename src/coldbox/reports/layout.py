@@ -1,6 +1,7 @@
 """Numbers and tables for a terminal."""
 
 import math
+import sys
 from collections.abc import Sequence
 
 from rich import box
@@ -10,6 +11,7 @@ from rich.text import Text
 from coldbox.quantities import Kind
 
 MISSING = "-"
+PLAIN = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)
 
 
 def in_one_unit(
@@ -29,10 +31,11 @@ def in_one_unit(
 def text_table(
     title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int]
 ) -> Table:
+    unicode = (sys.stdout.encoding or "").lower().startswith("utf")
     table = Table(
         title=Text(title, style="bold"),
         title_justify="left",
-        box=box.SIMPLE_HEAD,
+        box=box.SIMPLE_HEAD if unicode else PLAIN,
         show_header=any(headers),
         show_edge=False,
         pad_edge=False,

@@ -25,6 +25,8 @@ def read_scenarios(source: Any) -> dict[str, list[object]]:
         raise InputError("scenarios: expected a row of parameter names, and at least one of values")
     table: dict[str, list[object]] = {}
     for heading, *cells in zip(*rows, strict=True):
+        if not heading and all(cell == "" for cell in cells):  # a separator at the end of each line
+            continue
         parts = HEADING.fullmatch(heading)
         assert parts is not None
         if parts["name"] in table:
