@@ -2,7 +2,7 @@
 
 import pytest
 from CoolProp.CoolProp import PropsSI
-from helpers import broken, solved, through
+from helpers import broken, exchanger, solved, through
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from idaes.core.util.model_statistics import degrees_of_freedom
@@ -118,6 +118,43 @@ def test_parallel_paths_share_their_pressure():
     result = bypass(pressure_drop=2e4).solve()
     assert broken(result) == [("pressures_meet", "mix")]
     assert "differs by 20 kPa" in result.message
+
+
+def water_chiller(fluid, condenser, evaporator, **refrigerant):
+    plant = cb.Flowsheet()
+    plant.add(c=u.Compressor(efficiency=0.7), v=u.Valve())
+    plant.add(
+        k=u.HeatExchanger(sections=2, **condenser), e=u.HeatExchanger(sections=2, **evaporator)
+    )
+    plant.stream("suction", "e.cold", "c", fluid=fluid, superheat=4, T_dew=refrigerant.get("low"))
+    plant.stream("discharge", "c", "k.hot")
+    plant.stream("liquid", "k.hot", "v", subcooling=2, T_dew=refrigerant.get("high"))
+    plant.stream("wet", "v", "e.cold")
+    plant.stream("tower_in", None, "k.cold", fluid="Water", p=2e5, T=298)
+    plant.stream("tower_out", "k.cold", T=303)
+    plant.stream("chilled_in", None, "e.hot", fluid="Water", p=2e5, T=288, mass_flow=2)
+    plant.stream("chilled_out", "e.hot", T=280)
+    return plant
+
+
+@pytest.mark.parametrize("fluid", ["R134a", "Ammonia"])
+@pytest.mark.parametrize("name", ["UA", "pinch", "cold_end_approach"])
+def test_both_pressures_of_a_loop_follow_from_its_exchangers(fluid, name):
+    units = solved(water_chiller(fluid, {}, {}, low=274, high=309))["units"]
+    streams = solved(water_chiller(fluid, *({name: units[x][name]} for x in "ke")))["streams"]
+    expected = [reference.dew_pressure(fluid, T) for T in (274, 309)]
+    assert [streams["suction"]["p"], streams["liquid"]["p"]] == approx(expected, rel=1e-6)
+
+
+def test_a_given_surface_sets_a_flow():
+    def plant(unit, **flow):
+        water = {"fluid": "Water", "p": 2e5}
+        return exchanger(
+            unit, water | {"T": 350} | flow, {"T": 320}, water | {"T": 300}, {"T": 330}
+        )
+
+    UA = solved(plant(u.HeatExchanger(), mass_flow=3))["units"]["hx"]["UA"]
+    assert solved(plant(u.HeatExchanger(UA=UA)))["streams"]["hot_in"]["mass_flow"] == approx(3)
 
 
 def ejector(p_out):

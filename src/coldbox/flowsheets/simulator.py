@@ -30,7 +30,11 @@ def _seed(block: Block) -> Seed:
     inputs |= {name: v for name in ("T", "s") if (v := block.component(name)) is not None}
     if getattr(block, "region", None) == "saturated":
         inputs["quality"] = state.quality
-    return Seed(inputs, state.unknowns, state.start)
+
+    def likely(values: dict[str, float]) -> bool:
+        return state.medium.range_fault({"p": values["p"]}, getattr(block, "region", "any")) is None
+
+    return Seed(inputs, state.unknowns, state.start, likely)
 
 
 class Simulator:

@@ -95,6 +95,11 @@ class FlashState(FluidState):
             self._require(f"{side}_enthalpy", self._add_phase(side, p).h == enthalpy)
 
     def start(self, values: dict[str, float], known: set[str]) -> list[float]:
+        if known >= {"T", "h"} and "p" not in known and not self._one_phase:
+            # A liquid at a vast pressure may fit these too, but a wet state is what is meant.
+            boiling = self.medium.dome.pressure(values["T"], 0.5)
+            edges = self.medium.dome.enthalpies(boiling)
+            values["p"] = boiling if edges.bubble < values["h"] < edges.dew else values["p"]
         medium, p = self.medium, max(values["p"], LEAST_PRESSURE)
         if "h" not in known and (given := known & {"T", "s"}):
             name = min(given)

@@ -29,12 +29,13 @@ class Seed:
     """Variables that a procedure can compute from some inputs more safely than Newton's method.
 
     `compute(values, known)` returns the values of `unknowns`. It may improve those of the inputs'
-    `values` that are not `known`.
+    `values` that are not `known`. `likely(values)` is false where a root is probably spurious.
     """
 
     inputs: Mapping[str, Expr]
     unknowns: Sequence[Any]
     compute: Callable[[dict[str, float], set[str]], list[float]]
+    likely: Callable[[dict[str, float]], bool]
 
 
 class _Seeds:
@@ -76,6 +77,18 @@ class _Seeds:
                         x[self._input_columns[place]] = values[name]
 
         return sow
+
+    def likely(self, x: np.ndarray, columns: np.ndarray) -> bool:
+        """Whether the seeds that have an input among `columns` find the values likely."""
+        among = np.flatnonzero(np.isin(self._input_columns, columns))
+        seeds = np.unique(np.searchsorted(self._first, among, side="right") - 1).tolist()
+        numbers = self._inputs.value(x).tolist() if seeds else []
+        return all(
+            self._seeds[i].likely(
+                dict(zip(self._seeds[i].inputs, numbers[self._first[i] :], strict=False))
+            )
+            for i in seeds
+        )
 
 
 class Starter:
@@ -119,6 +132,13 @@ class Starter:
 
         Without `losses`, the deferred variables stay at zero.
         """
+        held = self.deferred(free)
+        if self._cold(x, free, held, losses):
+            return True
+        # Holding them back can also stand in the way.
+        return losses and len(held) > 0 and self._cold(x, free, held[:0], losses)
+
+    def _cold(self, x: np.ndarray, free: np.ndarray, held: np.ndarray, losses: bool) -> bool:
         equations = self._equations
         x[free] = np.nan
         typical = equations.typical(x)
@@ -126,7 +146,6 @@ class Starter:
         x[free] = np.where(np.isnan(guesses), typical, guesses)[free]
         domain = Domain(typical, *equations.bounds())
 
-        held = self.deferred(free)
         rows, columns = self.without(held, free)
         order = levels(self._by_row[rows, :][:, columns])
         if order is None:
@@ -195,6 +214,7 @@ class Starter:
         if guess:
             self._guess_from_neighbours(x, columns, unsolved)
         first, random = x[columns], np.random.default_rng(0)
+        unlikely = None
         positive = domain.lower[columns] >= 0
         extensive = self._equations.magnitudes()[1][columns]
         for attempt in range(attempts):
@@ -208,8 +228,13 @@ class Starter:
             sow = self._seeds.sower(columns, unsolved)
             sow(x)
             if newton.solve(x, domain, sow):
-                return True
-        return False
+                if len(columns) == 1 or self._seeds.likely(x, columns):
+                    return True
+                unlikely = x.copy() if unlikely is None else unlikely
+        if unlikely is None or attempts == 1:
+            return False
+        x[:] = unlikely
+        return True
 
     def _guess_from_neighbours(
         self, x: np.ndarray, columns: np.ndarray, unsolved: np.ndarray

@@ -70,6 +70,8 @@ def ranking(
             "ranking is a study of the ready refrigeration machines; sweep the fluid of others"
         )
     choices = [name for name in plant.parameters if name.startswith("fluid")]
+    if not choices:
+        raise InputError(f"{plant.name} works with one fluid only")
     name = parameter or (choices[0] if len(choices) == 1 else None)
     if name not in choices:
         raise unknown("parameter for the fluids", name, choices)

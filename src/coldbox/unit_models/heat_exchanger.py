@@ -1,13 +1,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pyomo.core import Constraint, value
+from pyomo.core import Block, Constraint, value
 
 from coldbox.algebra import Expr, Least, maximum
 from coldbox.errors import InputError
 from coldbox.properties import Region
 from coldbox.quantities import (
     CONDUCTANCE,
+    NUMBER,
     POWER,
     PRESSURE_DIFFERENCE,
     SPECIFIC_ENERGY,
@@ -27,6 +28,7 @@ from coldbox.variables import Derived, Quantity
 SECTIONS = Parameter(Count(1, 2000), 8, "between each two phase boundaries of an exchanger")
 LEAST_DIFFERENCE = 1e-3
 """K. The surface is reported only if the streams stay this far apart."""
+FIRST_PINCH = 3.0
 APPROACH_TOLERANCE = 2e-4
 """K; more than the error that rounding and fitting leave at a phase boundary."""
 PHASE_CHANGES = {
@@ -116,7 +118,7 @@ class HeatExchanger(Unit):
             self.duty + 1e-9 * self.duty.kind.typical * hot_in.mass_flow,
         ]
         inverse_mean = along.integral("inverse_difference", [1.0] * len(along.positions))
-        self.conductance = Constraint(expr=self.duty * inverse_mean == self.UA)
+        self._conductance(self.duty * inverse_mean, pinch)
         self.mean_difference = Derived(TEMPERATURE_DIFFERENCE, 1 / inverse_mean, self.UA.exists_if)
 
         self.approach = Limit(
@@ -151,6 +153,18 @@ class HeatExchanger(Unit):
             )
         if self.sizing is not None:
             self.sizing.equations(self)
+
+    def _conductance(self, found: Expr, pinch: Expr) -> None:
+        if self.given.get("UA") is not None:
+            # A surface is hard to meet from crossed guesses. So a pinch stands in for it at first,
+            # while `blend` is held at zero, and has no part in the solution.
+            self.rating = rating = Block(concrete=True)
+            rating.blend = Quantity(NUMBER)
+            rating.in_full = Constraint(expr=rating.blend == 1)
+            self.deferred.append((rating.blend, rating.in_full))
+            stand_in = self.UA * (2 - pinch / FIRST_PINCH)
+            found = rating.blend * found + (1 - rating.blend) * stand_in
+        self.conductance = Constraint(expr=found == self.UA)
 
     def lose(self, name: str, equation: Constraint) -> None:
         """Let a sizing's equation set one of the losses."""
