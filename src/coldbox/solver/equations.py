@@ -1,5 +1,6 @@
 """The equality constraints of a Pyomo model, compiled, with its variables as one vector."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -68,7 +69,7 @@ class Equations:
 
     def write(self, x: np.ndarray) -> None:
         for variable, number in zip(self.variables, x.tolist(), strict=False):
-            if variable.is_variable_type() and np.isfinite(number):
+            if variable.is_variable_type() and math.isfinite(number):
                 variable.set_value(number, skip_validation=True)
 
     def refresh(self) -> None:
