@@ -107,7 +107,7 @@ def losses() -> None:
 
 
 def slsqp_around_tespy() -> tuple[float, float]:
-    """With the scaling, difference step and tolerance that were the quickest of a dozen tried."""
+    """With the scaling, difference step and tolerance that were the quickest of those tried."""
     peer, h_dew = Liquefier(), PropsSI("H", "P", 1e5, "Q", 1, "Air")
     peer.solve()
 
@@ -135,8 +135,9 @@ def optimum() -> None:
 
     lossless, real = cb.flowsheets.Claude(**LOSSLESS), cb.flowsheets.Claude()
     liquid = most_liquid(lossless).results["liquid_fraction"]
-    theirs, their_liquid = min(slsqp_around_tespy() for _ in range(3))
-    ours = best_time(lambda: most_liquid(lossless), 5)
+    # In turns, so that both meet the same load on the machine.
+    turns = [(slsqp_around_tespy(), best_time(lambda: most_liquid(lossless))) for _ in range(7)]
+    (theirs, their_liquid), ours = map(min, zip(*turns, strict=True))
     print(
         f"most liquid, lossless: {liquid:.6f} in {ours * 1e3:.0f} ms, SLSQP around TESPy "
         f"{their_liquid:.6f} in {theirs * 1e3:.0f} ms: {theirs / ours:.1f} times"

@@ -47,7 +47,12 @@ class Newton:
         self._matrix = part.astype(float)
 
     def solve(
-        self, x: np.ndarray, domain: Domain, repair: Repair | None = None, iterations: int = 30
+        self,
+        x: np.ndarray,
+        domain: Domain,
+        repair: Repair | None = None,
+        iterations: int = 30,
+        tolerance: float = STEP_TOLERANCE,
     ) -> bool:
         """Whether it converged. x is changed in place either way.
 
@@ -79,7 +84,7 @@ class Newton:
                     repair(x)
                 residual = self.system.value(x)[rows] / row_scale
                 following = correction(residual) if np.isfinite(residual).all() else residual
-                if np.abs(following).max() < STEP_TOLERANCE and np.abs(residual).max() < 1e-8:
+                if np.abs(following).max() < tolerance and np.abs(residual).max() < 10 * tolerance:
                     x[columns] += following * scale
                     return True
                 if np.linalg.norm(following) <= (1 - damping / 4) * length:

@@ -7,7 +7,7 @@ answer counts only if it passes a check of the Karush-Kuhn-Tucker conditions; el
 import numpy as np
 from scipy.optimize import minimize, nnls
 
-from coldbox.solver.newton import Newton
+from coldbox.solver.newton import STEP_TOLERANCE, Newton
 from coldbox.solver.problem import Problem, Solution
 
 MOST_SOLVES = 45
@@ -46,7 +46,9 @@ class _Reduced:
                 self._solves += 1
                 if self._solves > MOST_SOLVES:
                     raise _GiveUp
-                if self._newton.solve(x, self._problem.domain, iterations=8):
+                # After a long step the optimum is still far, and a rough solution will do.
+                tolerance = max(0.02 * float(np.abs(goal - self.z).max()) ** 2, STEP_TOLERANCE)
+                if self._newton.solve(x, self._problem.domain, iterations=8, tolerance=tolerance):
                     break
             else:
                 raise _GiveUp
