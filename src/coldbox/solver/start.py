@@ -165,9 +165,16 @@ class Starter:
         for relaxation in range(RELAXATIONS):
             if relaxation % RELAXATIONS_PER_TRY == 0 and self.warm(x, whole, domain):
                 return True
-            x[held[:, 1]] -= RELAXATION * self._system.value(x)[held[:, 0]]
-            if not self.warm(x, rest, domain) and not self._march(x, blocks, domain, guess=False):
-                return False
+            before, change = x.copy(), self._system.value(x)[held[:, 0]]
+            # Losses that each fit their old inlet may together exceed it: then go less far.
+            for share in (RELAXATION, RELAXATION / 3, RELAXATION / 9):
+                x[:] = before
+                x[held[:, 1]] -= share * change
+                if self.warm(x, rest, domain):
+                    break
+            else:
+                if not self._march(x, blocks, domain, guess=False):
+                    return False
         return False
 
     @np.errstate(all="ignore")
