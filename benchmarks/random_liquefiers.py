@@ -3,14 +3,13 @@
 python benchmarks/random_liquefiers.py [--count 300] [--seed 1]
 """
 
-import argparse
 import sys
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 from CoolProp.CoolProp import PropsSI
+from sampling import sample
 
 import coldbox as cb
 
@@ -84,14 +83,7 @@ def trial(design: dict) -> tuple[str, str, dict]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=300)
-    parser.add_argument("--seed", type=int, default=1)
-    arguments = parser.parse_args()
-    random = np.random.default_rng(arguments.seed)
-    designs = [random_design(random) for _ in range(arguments.count)]
-    with ProcessPoolExecutor() as pool:
-        outcomes = list(pool.map(trial, designs))
+    designs, outcomes = sample(__doc__, 300, random_design, trial)
 
     for design, (status, verdict, _) in zip(designs, outcomes, strict=True):
         if verdict != "agrees":

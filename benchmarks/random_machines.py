@@ -4,13 +4,12 @@ user's own flowsheet, and compare them with the step-by-step reference.
 python benchmarks/random_machines.py [--count 500] [--seed 1]
 """
 
-import argparse
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 from CoolProp.CoolProp import PropsSI
+from sampling import sample
 
 import coldbox as cb
 
@@ -107,14 +106,7 @@ def trial(machine: tuple[str, dict, dict]) -> list[tuple[str, float]]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=500)
-    parser.add_argument("--seed", type=int, default=1)
-    arguments = parser.parse_args()
-    random = np.random.default_rng(arguments.seed)
-    machines = [random_machine(random) for _ in range(arguments.count)]
-    with ProcessPoolExecutor() as pool:
-        outcomes = list(pool.map(trial, machines))
+    machines, outcomes = sample(__doc__, 500, random_machine, trial)
 
     good = True
     for i, form in enumerate(("ready plants", "own flowsheets")):

@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import time
+import tomllib
 from collections.abc import Callable
 from functools import cache
 from itertools import product
@@ -186,7 +187,24 @@ def memory() -> None:
     print(f"10,000 points: {few:.0f} MB; 100,000 points: {many:.0f} MB")
 
 
+def _example_optimum(ready: type, starts: int) -> None:
+    """A ready plant's example from its defaults, building included, and then from random starts."""
+    goal, begun = tomllib.loads(ready.example)["optimize"], time.perf_counter()
+    best = cb.optimize(plant := ready(), **goal)
+    name = best.objective["name"]
+    print(f"{ready.title}: {best.status}, {name} {best.results[name]:.6g}", end=" ")
+    print(f"in {time.perf_counter() - begun:.1f} s")
+    if starts:
+        optima = cb.optimize(plant, starts=1 + starts, **goal).objective["optima"]
+        print(f"that start and {starts} random ones: {optima}")
+
+
+def collins() -> None:
+    _example_optimum(cb.flowsheets.Collins, starts=10)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (sweep, losses, optimum, process, scaling, memory)}
+    every = (sweep, losses, optimum, process, scaling, memory, collins)
+    parts = {part.__name__: part for part in every}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -1,5 +1,4 @@
 import json
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -11,14 +10,14 @@ from reference import refrigeration_reference as reference
 
 import coldbox as cb
 from coldbox import flowsheets
-from coldbox.reports.catalogue import template
+from coldbox.flowsheets.refrigeration.machine import Machine
 
 CASES = [
     case
     for name in ("refrigeration_cases.json", "own_flowsheet_cases.json")
     for case in json.loads((Path(__file__).parent / "reference" / name).read_text())
 ]
-MACHINES = [name for name in flowsheets.READY if name != "claude"]
+MACHINES = [name for name, plant in flowsheets.READY.items() if issubclass(plant, Machine)]
 FLASH = {
     "fluid": "Ammonia",
     "T_evaporation": 233.15,
@@ -92,12 +91,6 @@ def test_energy_and_entropy_balances_close(name):
         exported += ice["solid_flow"] * (ice["s_solid"] - result["streams"]["feed"]["s"])
     assert sum(unit["entropy_generation"] for unit in units) == approx(exported, rel=1e-7)
     assert min(unit["entropy_generation"] for unit in units) > -1e-6
-
-
-@pytest.mark.parametrize("name", MACHINES)
-def test_a_new_case_runs_with_its_study(name):
-    case, _, study = template(flowsheets.READY[name]).partition("uncomment:")
-    assert cb.run(tomllib.loads(case + study.replace("\n# ", "\n"))).status in ("solved", "optimal")
 
 
 def test_dry_ice_is_on_the_sublimation_line():

@@ -13,11 +13,14 @@ __all__ = [
     "boundary",
     "flowsheets",
     "intermediate_pressure",
+    "inversion_curve",
     "optimize",
     "ranking",
+    "rating",
     "run",
     "sensitivity",
     "sweep",
+    "throttling",
     "tradeoff",
     "unit_models",
 ]
@@ -25,7 +28,9 @@ __all__ = [
 if TYPE_CHECKING:
     from coldbox import flowsheets, unit_models
     from coldbox.flowsheets import Flowsheet
+    from coldbox.flowsheets.rating import rating
     from coldbox.flowsheets.result import Result
+    from coldbox.properties.joule_thomson import inversion_curve, throttling
     from coldbox.studies.boundary import boundary
     from coldbox.studies.case import run
     from coldbox.studies.machines import intermediate_pressure, ranking
@@ -40,7 +45,10 @@ _HOMES = {
     "Result": "flowsheets.result",
     "intermediate_pressure": "studies.machines",
     "ranking": "studies.machines",
+    "rating": "flowsheets.rating",
     "run": "studies.case",
+    "throttling": "properties.joule_thomson",
+    "inversion_curve": "properties.joule_thomson",
 } | {
     name: f"studies.{name}" for name in ("boundary", "optimize", "sensitivity", "sweep", "tradeoff")
 }

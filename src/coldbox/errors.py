@@ -47,3 +47,10 @@ def read_table(name: str, value: object, keys: Sequence[str] = ()) -> Mapping[st
         if keys and key not in keys:
             raise unknown(f"key of {name}", key, keys)
     return value
+
+
+def read_names(key: str, value: object) -> list[str]:
+    names = [value] if isinstance(value, str) else value
+    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
+        raise InputError(f"{key} = {shown(value)}: expected a name or a list of names")
+    return list(names)

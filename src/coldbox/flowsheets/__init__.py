@@ -2,6 +2,21 @@
 
 from coldbox.errors import unknown
 from coldbox.flowsheets.claude import Claude
+from coldbox.flowsheets.cryogenic.expanders import (
+    ClaudeWet,
+    Collins,
+    Heylandt,
+    HydrogenClaude,
+    Kapitza,
+)
+from coldbox.flowsheets.cryogenic.joule_thomson import HeliumJouleThomson, JouleThomson, Recuperator
+from coldbox.flowsheets.cryogenic.linde import (
+    DualPressureLinde,
+    LindeHampson,
+    LindeHeatEngine,
+    LindeIntermediateCooling,
+    PrecooledLinde,
+)
 from coldbox.flowsheets.flowsheet import Flowsheet
 from coldbox.flowsheets.plant import Plant
 from coldbox.flowsheets.refrigeration.cascade import Cascade, CascadeRegenerative
@@ -25,9 +40,22 @@ __all__ = [
     "Cascade",
     "CascadeRegenerative",
     "Claude",
+    "ClaudeWet",
+    "Collins",
     "DryIce",
+    "DualPressureLinde",
     "EjectorBooster",
     "Flowsheet",
+    "HeliumJouleThomson",
+    "Heylandt",
+    "HydrogenClaude",
+    "JouleThomson",
+    "Kapitza",
+    "LindeHampson",
+    "LindeHeatEngine",
+    "LindeIntermediateCooling",
+    "PrecooledLinde",
+    "Recuperator",
     "ReversedBrayton",
     "SingleStage",
     "SingleStageRegenerative",
@@ -44,6 +72,19 @@ READY: dict[str, type[Plant]] = {
     plant.title: plant
     for plant in (
         Claude,
+        LindeHampson,
+        PrecooledLinde,
+        DualPressureLinde,
+        Kapitza,
+        Heylandt,
+        ClaudeWet,
+        Collins,
+        HydrogenClaude,
+        JouleThomson,
+        HeliumJouleThomson,
+        LindeIntermediateCooling,
+        LindeHeatEngine,
+        Recuperator,
         SingleStage,
         SingleStageRegenerative,
         Transcritical,

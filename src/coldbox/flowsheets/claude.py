@@ -10,16 +10,15 @@ from typing import Any
 from coldbox import quantities as q
 from coldbox import unit_models as u
 from coldbox.algebra import Least
-from coldbox.flowsheets.plant import Plant
+from coldbox.flowsheets.cryogenic import cryoplant as c
 from coldbox.quantities import Parameter
-from coldbox.unit_models.heat_exchanger import SECTIONS
+from coldbox.unit_models.counterflow import SECTIONS
 from coldbox.unit_models.stream import FluidName
 
 EXCHANGERS = ("hx1", "hx2", "hx3")
-SHARE = q.FRACTION.within(at_least=0, below=1)
 
 
-class Claude(Plant):
+class Claude(c.Cryoplant):
     """Gas liquefier with an expander, a throttle valve and three coiled-tube exchangers."""
 
     title = "claude"
@@ -31,12 +30,12 @@ class Claude(Plant):
         "T_feed": Parameter(q.TEMPERATURE, 300.0, "into each compressor stage, and into hx1"),
         "T_ambient": Parameter(q.TEMPERATURE, 300.0, "around the insulation"),
         "T_expander": Parameter(q.TEMPERATURE, 180.0, "into the expander"),
-        "expander_fraction": Parameter(SHARE, 0.6, "share of the flow through the expander"),
+        "expander_fraction": Parameter(c.SHARE, 0.6, "share of the flow through the expander"),
         "expander_efficiency": Parameter(q.EFFICIENCY, 0.8, "isentropic"),
         "warm_end_approach": Parameter(q.TEMPERATURE_DIFFERENCE, 10.0, "of the first exchanger"),
         "min_approach": Parameter(q.TEMPERATURE_DIFFERENCE, 1.0, "allowed in any exchanger"),
-        "velocity_factor": Parameter(q.FACTOR, 1.0, "multiplies both mass velocities"),
-        **u.CoiledTube.parameters,
+        **c.SURFACE,
+        "sizing": Parameter(q.Choice(tuple(c.SIZINGS)), "coiled_tube", "or plate_fin"),
         "compressor_stages": Parameter(q.Count(1, 20), 3, "of equal pressure ratio"),
         "compressor_efficiency": Parameter(q.EFFICIENCY, 0.8, "isentropic, of each stage"),
         "expander_recovery": Parameter(q.FRACTION, 0.0, "share of its power that is put to use"),
@@ -51,14 +50,6 @@ vary = { T_expander = ["150 K", "290 K"], expander_fraction = [0.1, 0.95] }
 subject_to = { total_area = { max = "70 m^2" } }"""
 
     def compose(self, p: Any) -> None:
-        coil = {name: getattr(p, name) for name in u.CoiledTube.parameters}
-        for name in ("tube_mass_velocity", "shell_mass_velocity"):
-            coil[name] = p.velocity_factor * coil[name]
-
-        def exchanger(**given: Any) -> u.HeatExchanger:
-            common = {name: getattr(p, name) for name in ("min_approach", "T_ambient", "sections")}
-            return u.HeatExchanger(u.CoiledTube(**coil), cold_phase="vapour", **common, **given)
-
         self.add(
             compressor=u.MultistageCompressor(
                 stages=p.compressor_stages,
@@ -66,11 +57,11 @@ subject_to = { total_area = { max = "70 m^2" } }"""
                 T_intercooling=p.T_feed,
             ),
             aftercooler=u.Cooler(),
-            hx1=exchanger(warm_end_approach=p.warm_end_approach),
+            hx1=c.exchanger(p, warm_end_approach=p.warm_end_approach),
             splitter=u.Splitter(),
             expander=u.Expander(efficiency=p.expander_efficiency, dry_exhaust=True),
-            hx2=exchanger(),
-            hx3=exchanger(),
+            hx2=c.exchanger(p),
+            hx3=c.exchanger(p),
             valve=u.Valve(),
             separator=u.Separator(),
             mixer=u.Mixer(),
@@ -96,6 +87,7 @@ subject_to = { total_area = { max = "70 m^2" } }"""
         stream("mixed", "mixer", "hx2.cold")
         stream("hx2_return", "hx2.cold", "hx1.cold")
         stream("returned", "hx1.cold", p=p.p_low)
+        self.design_only("precooled.T", "hx3_return.h")
 
         def total(name: str) -> Any:
             return sum(self[f"{hx}.{name}"] for hx in EXCHANGERS)

@@ -6,8 +6,9 @@ from typing import Any
 
 from coldbox import unit_models as u
 from coldbox.errors import InputError, read_table, unknown
+from coldbox.flowsheets.cryogenic.cryoplant import SIZINGS
 from coldbox.flowsheets.flowsheet import Flowsheet
-from coldbox.quantities import Kind, Reader
+from coldbox.quantities import TEMPERATURE, Kind, Reader
 
 UNIT_TYPES: dict[str, type[u.Unit]] = {
     "compressor": u.Compressor,
@@ -23,6 +24,11 @@ UNIT_TYPES: dict[str, type[u.Unit]] = {
     "separator": u.Separator,
     "ejector": u.Ejector,
     "ice_generator": u.IceGenerator,
+    "isothermal_compressor": u.IsothermalCompressor,
+    "multistream_exchanger": u.MultistreamExchanger,
+    "recuperator": u.Recuperator,
+    "heat_engine": u.HeatEngine,
+    "ortho_para_vessel": u.OrthoParaVessel,
 }
 TABLES = ("units", "streams", "results")
 
@@ -32,11 +38,9 @@ def _unit(name: str, given: dict[str, Any]) -> u.Unit:
     if not isinstance(kind, str) or kind not in UNIT_TYPES:
         raise unknown(f"type of unit {name}", kind, UNIT_TYPES)
     if kind == "heat_exchanger" and "sizing" in given:
-        raise unknown(f"quantity of {name}", "sizing", ["coiled_tube"])
-    if kind == "heat_exchanger" and "coiled_tube" in given:
-        given["sizing"] = u.CoiledTube(
-            **read_table(f"{name}.coiled_tube", given.pop("coiled_tube"))
-        )
+        raise unknown(f"quantity of {name}", "sizing", SIZINGS)
+    if kind == "heat_exchanger" and (key := next(filter(given.__contains__, SIZINGS), None)):
+        given["sizing"] = SIZINGS[key](**read_table(f"{name}.{key}", given.pop(key)))
     return UNIT_TYPES[kind](**given)
 
 
@@ -53,6 +57,9 @@ class Declared(Flowsheet):
             for name, given in self._tables[key].items():
                 parts[name] = self._tables[key][name] = dict(read_table(f"{key}.{name}", given))
         for name, value in changes.items():
+            if name == "T_ambient":
+                self.parameter(name, value, TEMPERATURE)
+                continue
             label, dot, quantity = str(name).partition(".")
             if label not in parts:
                 raise unknown("stream or unit", label, parts)
@@ -79,5 +86,5 @@ class Declared(Flowsheet):
             return parameter.kind
         return super().reader(name)
 
-    def variant(self, options: Mapping[str, object]) -> Flowsheet:
-        return Declared(self._tables, options) if options else self
+    def _rebuilt(self, options: Mapping[str, object]) -> Flowsheet:
+        return Declared(self._tables, {**self._settings(), **options})

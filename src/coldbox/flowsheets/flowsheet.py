@@ -9,7 +9,8 @@ from pyomo.core import Block, ConcreteModel
 from pyomo.core.expr.numvalue import NumericValue
 
 from coldbox.algebra import Expr
-from coldbox.errors import InputError, shown, unknown
+from coldbox.errors import InputError, listing, shown, unknown
+from coldbox.flowsheets.exergy import Exergy
 from coldbox.flowsheets.expressions import parse
 from coldbox.flowsheets.result import Result, Status
 from coldbox.flowsheets.simulator import Simulator
@@ -44,6 +45,12 @@ class Flowsheet:
         self._expressions: dict[str, Derived] = {}
         self._model = ConcreteModel(name=name)
         self._model.parameters, self._model.results = Block(), Block()
+        self._model.exergy = self._exergy = Exergy()
+        self._design_only: list[str] = []
+        self._design_parameters: list[str] = []
+        """Of a rated plant: those that only its design has used."""
+        self._anchor: list[tuple[Any, float]] = []
+        """Of a rated plant: its variables, each with its value in the design."""
         self._connected = self._started = False
         self._simulator: Simulator | None = None
 
@@ -85,7 +92,13 @@ class Flowsheet:
         variable = self._parameters[name] = Quantity(kind)
         _attach(self._model.parameters, name, variable)
         variable.fix(number)
+        if name == "T_ambient":
+            self._exergy.T_ambient.expr = variable
         return variable
+
+    def design_only(self, *names: str) -> None:
+        """Name the given `stream.quantity`s that follow from the exchangers' sizes in a rating."""
+        self._design_only += names
 
     def result(self, name: str, expr: Expr, kind: Kind = NUMBER, exists_if: Expr = None) -> Derived:
         """A named figure to report, from a Pyomo expression or from text such as "a.T - b.T".
@@ -138,12 +151,16 @@ class Flowsheet:
 
     def variant(self, options: Mapping[str, object]) -> "Flowsheet":
         """The plant with other values of the parameters that shape the model."""
-        assert not options, "only a ready plant has such parameters"
-        return self
+        if options and self._anchor:
+            raise InputError(f"{listing(options)} shapes the model, so a rated plant keeps its own")
+        return self._rebuilt(options) if options else self
+
+    def _rebuilt(self, options: Mapping[str, object]) -> "Flowsheet":
+        raise NotImplementedError("only ready and declared plants have such parameters")
 
     def _part_quantities(self) -> Iterator[tuple[str, Quantity | Derived]]:
         self._connect()
-        for label, part in (self.streams | self.units).items():
+        for label, part in ({"exergy": self._exergy} | self.streams | self.units).items():
             for name, quantity in part.quantities():
                 yield f"{label}.{name}", quantity
 
@@ -151,6 +168,8 @@ class Flowsheet:
         """The variable of a parameter, or of a quantity that was given a number."""
         if name in self._parameters:
             return self._parameters[name]
+        if name in self._design_parameters:
+            raise InputError(f"{name} belongs to the design, so a rating cannot set or vary it")
         if name in (inputs := self.inputs()):
             return inputs[name]
         if name in self._results or name in dict(self._part_quantities()):
@@ -190,7 +209,7 @@ class Flowsheet:
         if not self._connected:
             if not self._links:
                 raise InputError("the flowsheet has no streams")
-            connect(self.units, self._links)
+            self._exergy.equations(self.units, connect(self.units, self._links))
             self._connected = True
 
     @property
@@ -211,7 +230,7 @@ class Flowsheet:
         for stream in self.streams.values() if check_given else ():
             check_ranges(stream)
         if self._simulator is None or not self._simulator.equations.is_current():
-            self._simulator = Simulator(self._model, self.units)
+            self._simulator = Simulator(self._model, self.units, self._anchor)
         self._simulator.table(self._results)  # now, as it may bring new parameters
         self._simulator.check()
         return self._simulator
@@ -250,6 +269,7 @@ class Flowsheet:
         assert self._simulator is not None
         result = self.blank("solved")
         self._simulator.fill(result, x)
+        result.exergy = self._simulator.table(dict(self._exergy.quantities()))(x)
         result.parameters, result.results = (
             self._settings(),
             self._simulator.table(self._results)(x),

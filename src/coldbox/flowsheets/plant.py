@@ -1,5 +1,6 @@
 """The base of the ready flowsheets."""
 
+import math
 from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any, ClassVar
@@ -15,12 +16,16 @@ from coldbox.quantities import NUMBER, Kind, Parameter, Reader, Unset
 from coldbox.variables import Quantity
 
 
+def _same(a: Any, b: Any) -> bool:
+    return math.isclose(a, b) if isinstance(a, float) else a == b
+
+
 class Plant(Flowsheet):
     """A flowsheet with named parameters and defaults. A subclass writes `compose`."""
 
     title: ClassVar[str]
     """Its name in case files."""
-    parameters: ClassVar[Mapping[str, Parameter]]
+    parameters: Mapping[str, Parameter]
     example: ClassVar[str] = ""
     """An [optimize] table that suits it."""
 
@@ -29,6 +34,7 @@ class Plant(Flowsheet):
 
     def __init__(self, /, **values: object) -> None:
         super().__init__(self.title)
+        self.parameters = self.parameters_for(values)
         for name in values:
             if name not in self.parameters:
                 raise unknown(f"parameter of {self.title}", name, self.parameters)
@@ -36,10 +42,14 @@ class Plant(Flowsheet):
         """The parameters that shape the model, such as the fluid."""
         self._by_rule: dict[str, Quantity] = {}
         """1 while a ruled parameter is unset and else 0, so that one model serves both."""
-        in_effect = {}
+        in_effect, idle = {}, self.idle(values)
         for name, parameter in self.parameters.items():
             value, kind = values.get(name, parameter.default), parameter.kind
-            if not isinstance(kind, Kind):
+            if name in idle:
+                self._options[name] = parameter.default
+                if not _same(kind.read(name, value), parameter.default):
+                    raise InputError(f"{name} has no effect {idle[name]}")
+            elif not isinstance(kind, Kind):
                 self._options[name] = kind.read(name, value)
             elif name in self.ruled:
                 self.parameter(name, 1.0 if value is None else value, kind)
@@ -55,6 +65,19 @@ class Plant(Flowsheet):
         self.compose(SimpleNamespace(**self._parameters | self._options | in_effect))
         self._connect()
         self._as_composed = self._outline()
+
+    @classmethod
+    def parameters_for(cls, values: Mapping[str, object]) -> Mapping[str, Parameter]:
+        """For a plant whose list of parameters depends on a count among them."""
+        return cls.parameters
+
+    @classmethod
+    def option(cls, name: str, values: Mapping[str, object]) -> Any:
+        return cls.parameters[name].kind.read(name, values.get(name, cls.parameters[name].default))
+
+    def idle(self, values: Mapping[str, object]) -> Mapping[str, str]:
+        """The parameters that these values leave without effect, each with "while ..."."""
+        return {}
 
     def unless_given(self, name: str, expr: Expr) -> None:
         """Say what a ruled parameter is while it is unset, and report its value."""
@@ -86,6 +109,8 @@ class Plant(Flowsheet):
         if name in self._options:
             unset = self._options[name] is None
             reason = "is unset; give it a value first" if unset else "shapes the model"
+            if why := self.idle(self._options).get(name):
+                reason = f"has no effect {why}"
             raise InputError(f"{name} cannot be varied smoothly: it {reason}")
         return super().given(name)
 
@@ -93,7 +118,7 @@ class Plant(Flowsheet):
         """As for any flowsheet; but a new fluid, switch or count builds a new `model`."""
         changes = {**(values or {}), **more}
         options = {name: changes.pop(name) for name in list(changes) if name in self._options}
-        rebuilt = self.variant(options)
+        rebuilt: Any = self.variant(options)
         unset = [name for name in self.ruled if name in changes and changes[name] is None]
         Flowsheet.set(rebuilt, {name: changes[name] for name in changes if name not in unset})
         for name in changes.keys() & self.ruled:
@@ -106,7 +131,7 @@ class Plant(Flowsheet):
         kind = self.parameters[name].kind
         return Unset(kind) if isinstance(kind, Kind) else kind
 
-    def variant(self, options: Mapping[str, object]) -> "Plant":
+    def _rebuilt(self, options: Mapping[str, object]) -> "Plant":
         if all(self.reader(n).read(n, value) == self._options[n] for n, value in options.items()):
             return self
         if self._outline() != self._as_composed:
@@ -114,7 +139,13 @@ class Plant(Flowsheet):
                 f"another {listing(options)} needs a new model, which would lose your changes to "
                 "this one; build a plant for each value"
             )
-        plant = type(self)(**(self._settings() | dict(options)))
+        # What is still at its default takes the new one, which may depend on the options.
+        chosen = {
+            name: value
+            for name, value in self._settings().items()
+            if name in self.parameters and value != self.parameters[name].default
+        }
+        plant = type(self)(**(chosen | dict(options)))
         for name, text in self._added_results.items():
             plant.result(name, text)
         return plant
@@ -128,4 +159,4 @@ class Plant(Flowsheet):
     def _settings(self) -> dict[str, Any]:
         options = {name: getattr(value, "name", value) for name, value in self._options.items()}
         settings = {name: self.setting(name) for name in self._parameters} | options
-        return {name: settings[name] for name in self.parameters} | settings
+        return {name: settings[name] for name in self.parameters if name in settings} | settings

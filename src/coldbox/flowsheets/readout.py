@@ -15,6 +15,7 @@ from coldbox.solver.system import System
 from coldbox.unit_models import Stream, Unit
 
 SAME_POSITION = 1e-5
+SAME_TEMPERATURE = 0.05
 
 
 class Table:
@@ -55,7 +56,11 @@ class States:
     def __init__(self, equations: Equations) -> None:
         self._equations = equations
         blocks = equations.model.block_data_objects(active=True)
-        self._blocks = [block for block in blocks if hasattr(block, "region")]
+        self._blocks = [
+            block
+            for block in blocks
+            if hasattr(block, "region") and not getattr(block, "imagined", False)
+        ]
         self._table = Table(
             equations,
             {
@@ -151,6 +156,8 @@ class Profiles:
             # The nodes of an empty zone coincide; keep one of them, and both ends.
             position = table[0]
             keep = (np.diff(position, prepend=-1) > SAME_POSITION) & (position < 1 - SAME_POSITION)
+            for row in (table[i] for i, key in enumerate(columns) if key in ("T_hot", "T_cold")):
+                keep[1:] |= np.abs(np.diff(row)) > SAME_TEMPERATURE  # a step in a composite curve
             keep[-1] = True
             profiles[name] = dict(zip(columns, table[:, keep].tolist(), strict=True))
         return profiles

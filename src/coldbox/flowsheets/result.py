@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from coldbox.errors import unknown
 from coldbox.quantities import Kind
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ class Result:
     """The limits that stop an optimum, with their shadow prices."""
     profiles: dict[str, dict[str, list[float]]] = field(default_factory=dict, repr=False)
     """By unit, columns of values along it."""
+    exergy: dict[str, float | None] = field(default_factory=dict, repr=False)
+    """The plant's balance. Each unit has its `exergy_destruction`."""
     warnings: list[str] = field(default_factory=list)
     message: str | None = None
     """Why the plant cannot work, or why the solver failed."""
@@ -55,6 +58,15 @@ class Result:
 
         return pandas.DataFrame.from_dict(self._streams, orient="index").rename_axis("stream")
 
+    def diagram(self, unit: str) -> "pandas.DataFrame":
+        """An exchanger's q-T and q-1/T curves, from the warm end. `q` is the heat passed, in W."""
+        import pandas
+
+        if unit not in self.profiles:
+            raise unknown("exchanger", unit, self.profiles)
+        table = pandas.DataFrame(self.profiles[unit])[["q", "T_hot", "T_cold"]]
+        return table.assign(inverse_T_hot=1 / table["T_hot"], inverse_T_cold=1 / table["T_cold"])
+
     def rows(self) -> Iterator[dict[str, Any]]:
         """The rows of `table`, with None for what is missing."""
         table = self.table if self.table.index.name is None else self.table.reset_index()
@@ -73,6 +85,7 @@ class Result:
             "streams": self._streams,
             "units": self.units,
             "profiles": self.profiles,
+            "exergy": self.exergy,
             "violated": self.violated,
             "active": self.active,
             "objective": self.objective,

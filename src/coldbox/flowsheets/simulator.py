@@ -1,6 +1,6 @@
 """A flowsheet's model, compiled once and solved any number of times."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -17,14 +17,15 @@ from coldbox.solver.continuation import Continuation
 from coldbox.solver.equations import Equations
 from coldbox.solver.newton import Domain, Newton
 from coldbox.solver.problem import Problem
-from coldbox.solver.start import Seed, Starter
+from coldbox.solver.start import Starter
 from coldbox.unit_models import Unit
+from coldbox.variables import Recipe
 
 SOLVED = 1e-7
 """The largest scaled residual of a solution."""
 
 
-def _seed(block: Block) -> Seed:
+def _recipe(block: Block) -> Recipe:
     state = block.state
     inputs = {"p": state.p, "h": state.h}
     inputs |= {name: v for name in ("T", "s") if (v := block.component(name)) is not None}
@@ -34,16 +35,17 @@ def _seed(block: Block) -> Seed:
     def likely(values: dict[str, float]) -> bool:
         return state.medium.range_fault({"p": values["p"]}, getattr(block, "region", "any")) is None
 
-    return Seed(inputs, state.unknowns, state.start, likely)
+    return Recipe(inputs, state.unknowns, state.start, likely)
 
 
 class Simulator:
-    def __init__(self, model: Block, units: Mapping[str, Unit]) -> None:
+    def __init__(
+        self, model: Block, units: Mapping[str, Unit], anchor: Sequence[tuple[Any, float]] = ()
+    ) -> None:
         self.equations = equations = Equations(model)
         self._units = units
-        blocks = [
-            block for block in model.block_data_objects(active=True) if hasattr(block, "state")
-        ]
+        every = list(model.block_data_objects(active=True))
+        blocks = [block for block in every if hasattr(block, "state")]
         roots: dict[Any, list] = {}
         for block in blocks:
             roots.setdefault(block.state.medium, []).extend(block.state.roots)
@@ -52,9 +54,9 @@ class Simulator:
             for medium, found in roots.items()
         ]
         deferred = [pair for unit in units.values() for pair in unit.deferred]
-        self.starter = Starter(
-            equations, [_seed(block) for block in blocks], deferred, self.is_sound
-        )
+        own = [block.recipe for block in every if hasattr(block, "recipe")]
+        recipes = [own, [_recipe(block) for block in blocks]]
+        self.starter = Starter(equations, recipes, deferred, self.is_sound, anchor)
         self.limits = Limits(equations, model_conditions(equations))
         self.states = States(equations)
         self._checked = np.empty(0, dtype=bool)
@@ -166,9 +168,13 @@ class Simulator:
         result._streams = self.states.streams(x)
         result.units = self._unit_table.grouped(x)
         result.profiles = self._profiles(x)
+        for name, profile in result.profiles.items():
+            for key, (kind, number) in self._units[name].profile_figures(profile).items():
+                result.units[name][key], result._kinds[f"{name}.{key}"] = number, kind
         if result.violated:
             result.status, result.message = "infeasible", result.violated[0]["message"]
         else:
-            result.warnings = [
-                f"{n}: {w}" for n, unit in self._units.items() for w in unit.warnings()
-            ]
+            for name, unit in self._units.items():
+                profile = result.profiles.get(name, {})
+                found = unit.warnings() + (unit.profile_warnings(profile) if profile else [])
+                result.warnings += [f"{name}: {warning}" for warning in found]

@@ -22,8 +22,8 @@ class Link:
     target: str | None
 
 
-def connect(units: Mapping[str, Unit], links: list[Link]) -> None:
-    """Write the equations of all streams and units."""
+def connect(units: Mapping[str, Unit], links: list[Link]) -> list[list[Link]]:
+    """Write the equations of all streams and units. Returns the circuits."""
     at_port = _streams_at_ports(units, links)
     saturated = {
         s.label for (_, port), streams in at_port.items() if port.saturated for s in streams
@@ -42,6 +42,7 @@ def connect(units: Mapping[str, Unit], links: list[Link]) -> None:
     for circuit in circuits:
         if all(link.source and link.target for link in circuit):
             _open_loop(units, {link.stream.label for link in circuit})
+    return circuits
 
 
 def _address(unit: str, port: Port) -> str:
@@ -141,6 +142,6 @@ def _open_loop(units: Mapping[str, Unit], streams: set[str]) -> None:
     """In a closed circuit one mass balance follows from the others, and must go."""
     for unit in units.values():
         for balance in unit.component_objects(descend_into=False):
-            if isinstance(balance, MassBalance) and balance.inlets[0].label in streams:
+            if isinstance(balance, MassBalance) and balance.lies_within(streams):
                 balance.deactivate()
                 return

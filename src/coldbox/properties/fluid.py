@@ -47,7 +47,8 @@ class Fluid:
         self.phase = Formula(self._phase, 2)
         self.flash = Flash(data, self.dome, self.phase)
         p, T = data.p_critical / 5, data.T_critical
-        self.typical: Mapping[str, float] = self._properties(p, T, liquid=False) | {"T": T}
+        more = {"T": T, "cp": 3.5 * data.equation.R}
+        self.typical: Mapping[str, float] = self.properties(p, T, liquid=False) | more
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _fluid, (self.name,)
@@ -82,13 +83,20 @@ class Fluid:
         dome = self.dome.formula(p)
         return {"dew": dome.dew, "bubble": dome.bubble}
 
+    def temperature(self, p: float, h: float, composition: Mapping[str, float]) -> float:
+        edges = self.dome.enthalpies(p)
+        if edges.bubble < h < edges.dew:
+            ends = [self.temperature(p, edge, {}) for edge in (edges.bubble, edges.dew)]
+            return float(np.interp(h, [edges.bubble, edges.dew], ends))
+        return self.flash.temperature(p, "h", h, liquid=h <= edges.bubble)[0]
+
     def coexistence(self, liquid: State, vapour: State) -> list[Expr]:
         return []
 
     def are_stable(self, roots: np.ndarray) -> np.ndarray:
         return self.flash.are_stable(*roots)
 
-    def _properties(self, p: float, T: float, liquid: bool) -> dict[str, float]:
+    def properties(self, p: float, T: float, liquid: bool) -> dict[str, float]:
         return self.flash.properties(T, self.flash.density(p, T, liquid))
 
     def enthalpy(self, p: float, name: str, value: float, side: str | None = None) -> float:
@@ -96,14 +104,14 @@ class Fluid:
         liquid = side == "liquid" or p > self.dome.p_top
         if side is None and self.dome.p_min <= p <= self.dome.p_top:
             bubble, dew = (
-                self._properties(p, T, is_liquid) | {"T": T}
+                self.properties(p, T, is_liquid) | {"T": T}
                 for T, is_liquid in zip(self.dome.temperatures(p), (True, False), strict=True)
             )
             if bubble[name] < value < dew[name]:
                 return float(np.interp(value, [bubble[name], dew[name]], [bubble["h"], dew["h"]]))
             liquid = value <= bubble[name]
         T = value if name == "T" else self.flash.temperature(p, name, value, liquid)[0]
-        return self._properties(p, T, liquid)["h"]
+        return self.properties(p, T, liquid)["h"]
 
     def describe(self, p: float, T: float, quality: float) -> str:
         if p >= self.data.p_critical:

@@ -49,9 +49,13 @@ class State(Protocol):
     def quality(self) -> Expr:
         """The vapour's share of the mass."""
 
-    def mean(self, of_phase: Callable[[Any], Expr]) -> Expr:
-        """The mass-weighted mean of a function of a phase's `density`, `cp`, `viscosity` and
-        `conductivity`, and of nothing else."""
+    @property
+    def T_by_h(self) -> Expr:
+        """dT/dh at constant pressure, roughly and smoothly."""
+
+    def mean(self, of_phase: str | Callable[[Any], Expr]) -> Expr:
+        """The mass-weighted mean of a phase's `density`, `cp`, `viscosity` or `conductivity`, or
+        of a function of these and of nothing else."""
 
     def start(self, values: dict[str, float], known: set[str]) -> list[float]:
         """Start values of `unknowns`.
@@ -66,7 +70,7 @@ class Medium(Protocol):
     components: tuple[str, ...]
     """Those whose mass fractions vary from stream to stream; none for a pure fluid."""
     typical: Mapping[str, float]
-    """p, T, h and s of some ordinary state, for first guesses."""
+    """p, T, h, s and cp of some ordinary state, for first guesses."""
     T_range: tuple[float, float]
     boiling_range: tuple[float, float]
     """The temperatures at which it can be saturated."""
@@ -84,6 +88,9 @@ class Medium(Protocol):
 
     def boundaries(self, p: Expr, composition: Composition) -> dict[str, Expr]:
         """The enthalpies at which the phase changes, from the highest down: "dew", "bubble"."""
+
+    def temperature(self, p: float, h: float, composition: Mapping[str, float]) -> float:
+        """A start value."""
 
     def coexistence(self, liquid: State, vapour: State) -> list[Expr]:
         """Equations that make a bubble and a dew state, at one pressure, each other's partners."""

@@ -73,6 +73,11 @@ class FluidState:
     def density(self) -> Expr:
         return 1 / self.mean("volume")
 
+    @cached_property
+    def T_by_h(self) -> Expr:
+        wetness = 100 * self.quality * (1 - self.quality)
+        return shared(1 / (self.mean("cp") * (1 + wetness**2)))
+
 
 class FlashState(FluidState):
     """A vapour at max(h, h_dew) and a liquid at min(h, h_bubble), or those that `region` needs."""

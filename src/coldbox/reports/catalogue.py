@@ -24,9 +24,10 @@ def _default(parameter: Parameter) -> str:
 
 def template(plant: type[Plant]) -> str:
     """A case file that runs as it is, with every parameter at its default."""
+    parameters = plant.parameters_for({})
     settings = {
         name: f"# {name} =" if p.default is None else f"{name} = {_default(p)}"
-        for name, p in plant.parameters.items()
+        for name, p in parameters.items()
     }
     width = max(map(len, settings.values()))
     lines = [
@@ -36,7 +37,7 @@ def template(plant: type[Plant]) -> str:
         "",
         "[parameters]",
     ]
-    for name, parameter in plant.parameters.items():
+    for name, parameter in parameters.items():
         unit = getattr(parameter.kind, "unit", "")
         lines.append(f"{settings[name]:{width}}  # [{unit or '-'}] {parameter.doc}".rstrip())
     if plant.example:

@@ -7,7 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from coldbox.flowsheets.result import Result, limit_key
-from coldbox.quantities import NUMBER
+from coldbox.quantities import NUMBER, POWER
 from coldbox.reports.layout import in_one_unit, text_table
 from coldbox.reports.study_tables import study_tables
 
@@ -28,6 +28,19 @@ EXCHANGER_ROWS = (
     "pressure_drop_hot",
     "pressure_drop_cold",
     "heat_leak",
+    "length",
+    "width",
+    "partitioned_approach",
+    "merged_approach",
+    "NTU",
+    "useful_NTU",
+    "capacity_ratio",
+    "effectiveness",
+    "ineffectiveness",
+    *(
+        f"loss_by_{cause}"
+        for cause in ("surface", "conduction", "side_leak", "supports", "imbalance")
+    ),
 )
 
 
@@ -65,6 +78,19 @@ def _exchangers(result: Result, names: Sequence[str]) -> Table:
             symbol, cells = in_one_unit(kinds[0], [result.units[n].get(quantity) for n in names])
             rows.append((quantity, *cells, symbol))
     return text_table("Exchangers", ("", *names, ""), rows, left=(0, len(names) + 1))
+
+
+def _exergy(result: Result) -> Table:
+    balance, whole = result.exergy, result.exergy["supplied"] or 0.0
+    items = {name: balance[name] for name in ("supplied", "useful", "rejected", "destroyed")}
+    destroyed = [
+        (unit.get("exergy_destruction") or 0.0, name) for name, unit in result.units.items()
+    ]
+    items |= {f"  in {name}": x for x, name in sorted(destroyed, reverse=True) if x > 1e-5 * whole}
+    symbol, cells = in_one_unit(POWER, list(items.values()))
+    shares = [f"{100 * (x or 0) / whole:.1f}" if whole > 0 else "-" for x in items.values()]
+    rows = list(zip(items, cells, shares, strict=True))
+    return text_table(f"Exergy at {balance['T_ambient']:g} K", ("", symbol, "%"), rows, left=(0,))
 
 
 def _active(result: Result, objective: str) -> Table:
@@ -106,7 +132,7 @@ def _design_tables(result: Result) -> list[Table]:
     tables += [_figures("Powers and duties", result, loads)] if loads else []
     exchangers = [name for name, unit in result.units.items() if "UA" in unit]
     tables += [_exchangers(result, exchangers[i : i + 5]) for i in range(0, len(exchangers), 5)]
-    return tables
+    return tables + ([_exergy(result)] if result.exergy and not result.violated else [])
 
 
 def show(result: Result, console: Console) -> None:

@@ -2,44 +2,32 @@
 
 1. The deferred variables (losses) are held at zero, and their equations set aside.
 2. What remains falls into small blocks, which Newton's method solves one level after another. A
-   variable starts from solved neighbours of its family, or from its `Seed`.
+   variable starts from solved neighbours of its family, or from its `Recipe`.
 3. The deferred equations are brought back.
+
+A model with an anchor, a known solution at other fixed values, is instead walked over from there.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from coldbox.algebra import Expr
 from coldbox.solver.equations import Equations
 from coldbox.solver.newton import Domain, Newton
 from coldbox.solver.structure import Block, levels
+from coldbox.variables import Recipe
 
 ATTEMPTS = 12
 RELAXATION = 0.5
 RELAXATIONS = 40
 RELAXATIONS_PER_TRY = 3
-
-
-@dataclass(frozen=True)
-class Seed:
-    """Variables that a procedure can compute from some inputs more safely than Newton's method.
-
-    `compute(values, known)` returns the values of `unknowns`. It may improve those of the inputs'
-    `values` that are not `known`. `likely(values)` is false where a root is probably spurious.
-    """
-
-    inputs: Mapping[str, Expr]
-    unknowns: Sequence[Any]
-    compute: Callable[[dict[str, float], set[str]], list[float]]
-    likely: Callable[[dict[str, float]], bool]
+WALK_STEPS = 120
 
 
 class _Seeds:
-    def __init__(self, equations: Equations, seeds: Sequence[Seed]) -> None:
+    def __init__(self, equations: Equations, seeds: Sequence[Recipe]) -> None:
         self._seeds = seeds
         inputs = [expr for seed in seeds for expr in seed.inputs.values()]
         self._inputs = equations.compile(inputs)
@@ -84,10 +72,9 @@ class _Seeds:
         seeds = np.unique(np.searchsorted(self._first, among, side="right") - 1).tolist()
         numbers = self._inputs.value(x).tolist() if seeds else []
         return all(
-            self._seeds[i].likely(
-                dict(zip(self._seeds[i].inputs, numbers[self._first[i] :], strict=False))
-            )
+            likely(dict(zip(self._seeds[i].inputs, numbers[self._first[i] :], strict=False)))
             for i in seeds
+            if (likely := self._seeds[i].likely)
         )
 
 
@@ -95,20 +82,24 @@ class Starter:
     def __init__(
         self,
         equations: Equations,
-        seeds: Sequence[Seed],
+        recipes: Sequence[Sequence[Recipe]],
         deferred: Sequence[tuple[Any, Any]],
         is_sound: Callable[[np.ndarray], bool],
+        anchor: Sequence[tuple[Any, float]] = (),
     ) -> None:
-        """`deferred` pairs each variable with its constraint, `variable == expression`.
+        """`recipes` come in stages, of which each may use what those before have computed.
+        `deferred` pairs each variable with its constraint, `variable == expression`.
         `is_sound` tells a true solution from a false root."""
         self._equations, self._system = equations, equations.system
-        self._seeds = _Seeds(equations, seeds)
+        self._stages = [_Seeds(equations, stage) for stage in recipes if stage]
+        self._anchored = equations.columns(variable for variable, _ in anchor)
+        self._anchor = [number for _, number in anchor]
         self._is_sound = is_sound
         row_of = {id(constraint): row for row, constraint in enumerate(equations.constraints)}
         self._deferred = [
             (row_of[id(constraint)], equations.translator.column(variable))
             for variable, constraint in deferred
-            if id(constraint) in row_of
+            if id(constraint) in row_of and not anchor
         ]
         self._by_row = sparse.csr_array(self._system.pattern)
         self.stuck: np.ndarray = np.array([], dtype=int)
@@ -132,11 +123,42 @@ class Starter:
 
         Without `losses`, the deferred variables stay at zero.
         """
+        if self._anchor:
+            return self._walk(x, free)
         held = self.deferred(free)
         if self._cold(x, free, held, losses):
             return True
         # Holding them back can also stand in the way.
         return losses and len(held) > 0 and self._cold(x, free, held[:0], losses)
+
+    def _sower(self, columns: np.ndarray, unsolved: np.ndarray) -> Callable[[np.ndarray], None]:
+        stages = [stage.sower(columns, unsolved) for stage in self._stages]
+
+        def sow(x: np.ndarray) -> None:
+            for stage in stages:
+                stage(x)
+
+        return sow
+
+    def _walk(self, x: np.ndarray, free: np.ndarray) -> bool:
+        """From the anchor to x's fixed values, in steps that shrink on failure."""
+        here = x.copy()
+        here[self._anchored] = self._anchor
+        way = np.where(free, 0.0, np.nan_to_num(x - here))
+        newton = Newton(self._system, np.arange(self._system.count), np.flatnonzero(free))
+        reached, step = 0.0, 0.5
+        for _ in range(WALK_STEPS):
+            share, trial = min(reached + step, 1.0), here.copy()
+            trial[~free] = (x - (1 - share) * way)[~free]
+            domain = Domain(self._equations.typical(here), *self._equations.bounds())
+            if self.warm(trial, newton, domain):
+                here, reached, step = trial, share, 2 * step
+            else:
+                step = (share - reached) / 3
+            if reached == 1 or step < 1e-5:
+                break
+        x[free] = here[free]
+        return reached == 1
 
     def _cold(self, x: np.ndarray, free: np.ndarray, held: np.ndarray, losses: bool) -> bool:
         equations = self._equations
@@ -184,7 +206,7 @@ class Starter:
         unsolved[newton.columns] = True
         for careful in (False, True):
             trial = x.copy()
-            repair = self._seeds.sower(newton.columns, unsolved) if careful else None
+            repair = self._sower(newton.columns, unsolved) if careful else None
             if repair is not None:
                 repair(trial)
             if newton.solve(trial, domain, repair, iterations=15) and self._is_sound(trial):
@@ -232,10 +254,10 @@ class Starter:
             # The plant's size is only a guess, so try it ever larger and smaller.
             x[columns[extensive]] *= 10.0 ** (attempt // 2 * 2 * (-1) ** attempt)
             x[columns] = np.clip(x[columns], domain.lower[columns], domain.upper[columns])
-            sow = self._seeds.sower(columns, unsolved)
+            sow = self._sower(columns, unsolved)
             sow(x)
             if newton.solve(x, domain, sow):
-                if len(columns) == 1 or self._seeds.likely(x, columns):
+                if len(columns) == 1 or all(stage.likely(x, columns) for stage in self._stages):
                     return True
                 unlikely = x.copy() if unlikely is None else unlikely
         if unlikely is None or attempts == 1:

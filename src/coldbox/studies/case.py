@@ -10,6 +10,7 @@ from typing import Any
 from coldbox.errors import InputError, listing, read_table, shown
 from coldbox.flowsheets import Flowsheet, ready_plant
 from coldbox.flowsheets.declared import TABLES, Declared
+from coldbox.flowsheets.rating import rating
 from coldbox.flowsheets.result import Result
 from coldbox.studies.boundary import boundary
 from coldbox.studies.machines import intermediate_pressure, ranking
@@ -45,7 +46,9 @@ def run(
     `set` overrides the case's parameters. `workers`, `scheduler` and `out` are those of `sweep`.
     """
     content = read_table(
-        "the case", read_case(case), ("flowsheet", "parameters", *TABLES, "sweep", *STUDIES)
+        "the case",
+        read_case(case),
+        ("flowsheet", "parameters", *TABLES, "rating", "sweep", *STUDIES),
     )
     studies = [name for name in content if name in STUDIES]
     if len(studies) > 1 or ("sweep" in content and studies not in ([], ["optimize"])):
@@ -53,7 +56,13 @@ def run(
         raise InputError(f"the case has {named}, but may hold one study, or a sweep with optimize")
     if "sweep" not in content and (workers != 1 or scheduler is not None):
         raise InputError("workers and scheduler share out a sweep, and this case has none")
-    plant = _plant(content, read_table("set", set or {}))
+    overrides = read_table("set", set or {})
+    if "rating" in content:
+        changes = {**read_table("rating", content["rating"]), **overrides}
+        plant = rating(_plant(content, {}), free=changes.pop("free", ()))
+        plant.set(changes)
+    else:
+        plant = _plant(content, overrides)
 
     if "sweep" in content:
         axes = dict(read_table("sweep", content["sweep"]))

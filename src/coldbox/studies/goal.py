@@ -61,13 +61,6 @@ def read_bounds(plant: Flowsheet, subject_to: object) -> list[Condition]:
     return [bound for name, sides in table.items() for bound in _read_bounds(plant, name, sides)]
 
 
-def read_names(key: str, value: object) -> list[str]:
-    names = [value] if isinstance(value, str) else value
-    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
-        raise InputError(f"{key} = {shown(value)}: expected a name or a list of names")
-    return list(names)
-
-
 def _pair(key: str, kind: Kind, ends: object) -> tuple[float, float]:
     ends = ends.tolist() if hasattr(ends, "tolist") else ends
     if isinstance(ends, str) or not isinstance(ends, Sequence) or len(ends) != 2:

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.errors import InputError, listing, unknown
+from coldbox.errors import InputError, listing, read_names, unknown
 from coldbox.flowsheets import READY, Flowsheet
 from coldbox.flowsheets.refrigeration.machine import Machine
 from coldbox.flowsheets.result import Result
 from coldbox.quantities import FACTOR
-from coldbox.studies.goal import read_names
 from coldbox.studies.optimize import optimize
 from coldbox.studies.search import Note
 from coldbox.studies.table import make_table

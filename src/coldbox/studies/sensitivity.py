@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from coldbox.errors import InputError
+from coldbox.errors import InputError, read_names
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.result import Result
 from coldbox.solver.newton import Newton
-from coldbox.studies.goal import check_plant, read_names
+from coldbox.studies.goal import check_plant
 
 
 def sensitivity(

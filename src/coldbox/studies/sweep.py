@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from coldbox.errors import InputError, read_table, shown
+from coldbox.errors import InputError, read_names, read_table, shown
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.result import Result
 from coldbox.quantities import Count
 from coldbox.studies.cluster import run_on_cluster
-from coldbox.studies.goal import check_plant, read_names
+from coldbox.studies.goal import check_plant
 from coldbox.studies.journal import Journal, fingerprint
 from coldbox.studies.points import Points
 from coldbox.studies.search import Note

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.errors import InputError
+from coldbox.errors import InputError, read_names
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.limits import bound_on
 from coldbox.flowsheets.result import Result
 from coldbox.quantities import NUMBER, Count
 from coldbox.solver import find_solver
-from coldbox.studies.goal import read_goal, read_names
+from coldbox.studies.goal import read_goal
 from coldbox.studies.optimize import inside_ranges, report
 from coldbox.studies.search import Search
 from coldbox.studies.table import make_table

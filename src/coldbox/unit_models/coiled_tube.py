@@ -10,25 +10,13 @@ from typing import Any
 
 from pyomo.core import Block, Constraint
 
-from coldbox.algebra import Expr, absolute, clip, exp, log, maximum, shared, sqrt
-from coldbox.quantities import (
-    AREA,
-    COEFFICIENT,
-    CONDUCTIVITY,
-    FACTOR,
-    LENGTH,
-    MASS_VELOCITY,
-    NUMBER,
-    PRESSURE_DIFFERENCE,
-    Parameter,
-    Switch,
-)
-from coldbox.unit_models.heat_exchanger import HeatExchanger, Sizing
+from coldbox.algebra import Expr, exp, log, shared, sqrt
+from coldbox.quantities import AREA, COEFFICIENT, FACTOR, LENGTH, MASS_VELOCITY, NUMBER, Parameter
+from coldbox.unit_models.curves import Side
+from coldbox.unit_models.heat_exchanger import HeatExchanger
 from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.sizing import Sizing, return_flow
 from coldbox.variables import Derived, Quantity
-
-LARGEST_DROP = 2 / 3
-"""Of a side's inlet pressure. Near it, friction in a gas runs away and no steady flow exists."""
 
 
 @dataclass(frozen=True)
@@ -69,34 +57,31 @@ WINDING = Film(C=0.168, m=0.7, n=0.33, C_f=10.6, m_f=-0.3)
 
 class CoiledTube(Sizing):
     parameters = {
-        "pressure_drop": Parameter(Switch(), True, "count the friction in the cycle"),
-        "heat_leak": Parameter(Switch(), True, "count the heat through the insulation"),
+        **Sizing.parameters,
         "tube_mass_velocity": Parameter(MASS_VELOCITY, 150.0, "of the forward stream"),
         "shell_mass_velocity": Parameter(MASS_VELOCITY, 6.0, "of the return stream"),
         "tube_inner_diameter": Parameter(LENGTH, 0.008),
         "tube_outer_diameter": Parameter(LENGTH, 0.010),
         "shell_hydraulic_diameter": Parameter(LENGTH, 0.004, "of the gaps in the winding"),
         "fin_factor": Parameter(FACTOR, 2.5, "effective finned surface over bare surface"),
-        "area_margin": Parameter(NUMBER.within(at_least=0), 0.2, "share added to the area"),
-        "insulation_conductivity": Parameter(CONDUCTIVITY, 0.05, "at 300 K"),
-        "insulation_thickness": Parameter(LENGTH, 0.05),
     }
+    mass_velocities = {"hot": "tube_mass_velocity", "cold": "shell_mass_velocity"}
+    geometry = ("area", "tubes", "shell_diameter")
+    # In the tube, from fully turbulent flow to where Blasius's friction is 4 % low. The paper
+    # gives no range for the winding; this one is ours.
+    reynolds_ranges = {"hot": (4e3, 2e5), "cold": (100.0, 2e4)}
 
-    def losses(self) -> set[str]:
-        drops = {"pressure_drop_hot", "pressure_drop_cold"} if self.pressure_drop else set()
-        return drops | ({"heat_leak"} if self.heat_leak else set())
+    def diameter(self, side: str) -> Expr:
+        return self.tube_inner_diameter if side == "hot" else self.shell_hydraulic_diameter
 
-    def equations(self, exchanger: HeatExchanger) -> None:
+    def equations(self, exchanger: HeatExchanger, hot: Side, cold: Side) -> None:
         along = exchanger.along
-        hot, cold = along.sides["hot"], along.sides["cold"]
         G1, G2, phi = self.tube_mass_velocity, self.shell_mass_velocity, self.fin_factor
         d1, d2, de = (
             self.tube_inner_diameter,
             self.tube_outer_diameter,
             self.shell_hydraulic_diameter,
         )
-        for side in (hot, cold):
-            side.warm.medium.require_transport()
 
         # 1/k = d2 / (alpha1 d1) + 1 / (alpha2 phi), with alpha linear in quality where wet.
         self.films = films = Block(concrete=True)
@@ -122,11 +107,7 @@ class CoiledTube(Sizing):
         # The length is area / (pi d2 tubes), with the mass flow cancelled.
         length_per_resistance = shared(margin * (hot.warm.h - hot.cold.h) * G1 * d1**2 / (4 * d2))
         self.tube_length = Derived(LENGTH, length_per_resistance * area_per_duty, sized)
-        # The return flow of an impossible design may vanish or reverse.
-        return_flow = maximum(
-            absolute(cold.warm.mass_flow), 1e-6 * absolute(hot.warm.mass_flow) + 1e-20
-        )
-        free_section = shared(return_flow / G2)
+        free_section = shared(return_flow(hot, cold) / G2)
         height_per_resistance = shared(margin * exchanger.duty * phi * de / (4 * free_section))
         self.height = Derived(LENGTH, height_per_resistance * area_per_duty, sized)
         self.shell_diameter = Derived(LENGTH, 3 * sqrt(free_section / pi))
@@ -146,25 +127,6 @@ class CoiledTube(Sizing):
                 local = [r * state.mean(film.gradient_of_fluid) for r, state in nodes]
                 total = along.integral(f"{name}_friction", local)
                 friction = film.gradient_of_channel(*channel) * path * total
-                self._lose_pressure(exchanger, name, shared(friction), LARGEST_DROP * inlet.p)
+                self.lose_pressure(exchanger, name, shared(friction), inlet.p)
         if self.heat_leak:
-            T_ambient, T_mean = exchanger.T_ambient, (cold.warm.T + cold.cold.T) / 2
-            conductivity = (
-                self.insulation_conductivity * (absolute(T_ambient + T_mean) / 600) ** 0.2
-            )
-            surface = 1.1 * pi * self.shell_diameter * self.height
-            leak = surface * conductivity * (T_ambient - T_mean) / self.insulation_thickness
-            self.insulation = Constraint(expr=exchanger.heat_leak == leak)
-            exchanger.lose("heat_leak", self.insulation)
-
-    def _lose_pressure(
-        self, exchanger: HeatExchanger, side: str, friction: Expr, most: Expr
-    ) -> None:
-        name = f"pressure_drop_{side}"
-        drop, cap = exchanger.component(name), 1.01 * most
-        equation = Constraint(expr=drop == clip(friction, -cap, cap))
-        self.add_component(f"{side}_friction", equation)
-        exchanger.lose(name, equation)
-        why = f"friction would take over two thirds of the {side} stream's pressure; slow it down"
-        limit = Limit(PRESSURE_DIFFERENCE, drop, at_most=most, why=why)
-        self.add_component(f"{side}_pressure_left", limit)
+            self.lose_cold(exchanger, cold, 1.1 * pi * self.shell_diameter * self.height)

@@ -1,80 +1,32 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pyomo.core import Block, Constraint, value
+from pyomo.core import Constraint
 
-from coldbox.algebra import Expr, Least, maximum
+from coldbox.algebra import Expr, Least
 from coldbox.errors import InputError
-from coldbox.properties import Region
-from coldbox.quantities import (
-    CONDUCTANCE,
-    NUMBER,
-    POWER,
-    PRESSURE_DIFFERENCE,
-    SPECIFIC_ENERGY,
-    TEMPERATURE,
-    TEMPERATURE_DIFFERENCE,
-    Choice,
-    Count,
-    Parameter,
-)
+from coldbox.quantities import POWER, PRESSURE_DIFFERENCE, SPECIFIC_ENERGY, Choice, Parameter
+from coldbox.unit_models.counterflow import Counterflow
+from coldbox.unit_models.curves import Side
 from coldbox.unit_models.limit import Limit
-from coldbox.unit_models.part import Part
-from coldbox.unit_models.sections import Sections, Side
+from coldbox.unit_models.sizing import Sizing
 from coldbox.unit_models.stream import Stream
-from coldbox.unit_models.unit import MassBalance, Port, Unit, entropy_balance
-from coldbox.variables import Derived, Quantity
-
-SECTIONS = Parameter(Count(1, 2000), 8, "between each two phase boundaries of an exchanger")
-LEAST_DIFFERENCE = 1e-3
-"""K. The surface is reported only if the streams stay this far apart."""
-FIRST_PINCH = 3.0
-APPROACH_TOLERANCE = 2e-4
-"""K; more than the error that rounding and fitting leave at a phase boundary."""
-PHASE_CHANGES = {
-    ("hot", "dew"): "starts to condense",
-    ("hot", "bubble"): "has all condensed",
-    ("cold", "bubble"): "starts to boil",
-    ("cold", "dew"): "has all boiled",
-}
+from coldbox.unit_models.unit import COUNTERFLOW, MassBalance, Profile
+from coldbox.variables import Quantity
 
 
-class Sizing(Part):
-    """The geometry of an exchanger, which gives its area and, if they are on, its losses."""
-
-    def losses(self) -> set[str]:
-        """The exchanger's quantities that this sizing computes."""
-        raise NotImplementedError
-
-    def equations(self, exchanger: "HeatExchanger") -> None:
-        raise NotImplementedError
-
-
-class HeatExchanger(Unit):
+class HeatExchanger(Counterflow):
     """Counterflow exchanger, in sections with a node on every phase boundary."""
 
-    ports = tuple(
-        Port(f"{side}_{end}", end == "in", label=side, circuit=side)
-        for side in ("hot", "cold")
-        for end in ("in", "out")
-    )
+    ports = COUNTERFLOW
     parameters = {
-        "duty": Parameter(POWER, doc="taken from the hot stream"),
-        "UA": Parameter(CONDUCTANCE),
-        "pinch": Parameter(TEMPERATURE_DIFFERENCE, doc="the least difference anywhere"),
-        "warm_end_approach": Parameter(TEMPERATURE_DIFFERENCE),
-        "cold_end_approach": Parameter(TEMPERATURE_DIFFERENCE),
+        **Counterflow.parameters,
         "pressure_drop_hot": Parameter(PRESSURE_DIFFERENCE, 0.0),
         "pressure_drop_cold": Parameter(PRESSURE_DIFFERENCE, 0.0),
-        "heat_leak": Parameter(POWER.within(), 0.0, "from the surroundings into the cold stream"),
-        "T_ambient": Parameter(TEMPERATURE, 300.0),
-        "min_approach": Parameter(TEMPERATURE_DIFFERENCE, 0.0),
-        "sections": SECTIONS,
         "cold_phase": Parameter(
             Choice(("any", "vapour")), "any", "'vapour' if it cannot hold liquid: a smaller model"
         ),
     }
-    on_demand = frozenset({"pinch"})
 
     def __init__(self, /, sizing: Sizing | None = None, **given: Any) -> None:
         super().__init__(**given)
@@ -101,37 +53,11 @@ class HeatExchanger(Unit):
         self.link_pressures("cold_pressure", cold_in, cold_out, self.pressure_drop_cold)
         self.warm_end = Constraint(expr=self.warm_end_approach == hot_in.T - cold_out.T)
         self.cold_end = Constraint(expr=self.cold_end_approach == hot_out.T - cold_in.T)
-        self.entropy_generation = entropy_balance(
-            [hot_in, cold_in], [hot_out, cold_out], with_heat=self.heat_leak / self.T_ambient
-        )
+        self.account([hot_in, cold_in], [hot_out, cold_out], self.leak())
 
-        # Losses that follow from the surface must not run away as a forbidden pinch closes.
+        hot, cold = Side(hot_in, hot_out), Side(cold_out, cold_in, self.cold_phase)
         coupled = self.sizing is not None and bool(self.sizing.losses())
-        floor = LEAST_DIFFERENCE + (self.min_approach / 2 if coupled else 0)
-        hot = Side(hot_in, hot_out, _common_region(hot_in, hot_out, "any"))
-        cold = Side(cold_out, cold_in, _common_region(cold_out, cold_in, self.cold_phase))
-        self.along = along = Sections()
-        along.build(hot, cold, self.sections, floor, mirrored=coupled)
-        self.define("pinch", pinch := Least(along.steps))
-        self.UA.exists_if = [
-            pinch - floor,
-            self.duty + 1e-9 * self.duty.kind.typical * hot_in.mass_flow,
-        ]
-        inverse_mean = along.integral("inverse_difference", [1.0] * len(along.positions))
-        self._conductance(self.duty * inverse_mean, pinch)
-        self.mean_difference = Derived(TEMPERATURE_DIFFERENCE, 1 / inverse_mean, self.UA.exists_if)
-
-        self.approach = Limit(
-            TEMPERATURE_DIFFERENCE,
-            pinch,
-            at_least=maximum(self.min_approach, 3 * LEAST_DIFFERENCE)
-            if coupled
-            else self.min_approach,
-            why=self._explain_pinch,
-            tolerance=APPROACH_TOLERANCE,
-            label="min_approach",
-            secondary=True,
-        )
+        self.compare(hot, cold, hot_in.mass_flow, coupled)
         self.reversed_duty = Limit(
             POWER,
             self.duty,
@@ -152,19 +78,9 @@ class HeatExchanger(Unit):
                 assumed=True,
             )
         if self.sizing is not None:
-            self.sizing.equations(self)
-
-    def _conductance(self, found: Expr, pinch: Expr) -> None:
-        if self.given.get("UA") is not None:
-            # A surface is hard to meet from crossed guesses. So a pinch stands in for it at first,
-            # while `blend` is held at zero, and has no part in the solution.
-            self.rating = rating = Block(concrete=True)
-            rating.blend = Quantity(NUMBER)
-            rating.in_full = Constraint(expr=rating.blend == 1)
-            self.deferred.append((rating.blend, rating.in_full))
-            stand_in = self.UA * (2 - pinch / FIRST_PINCH)
-            found = rating.blend * found + (1 - rating.blend) * stand_in
-        self.conductance = Constraint(expr=found == self.UA)
+            for side in (hot, cold):
+                side.warm.medium.require_transport()
+            self.sizing.equations(self, hot, cold)
 
     def lose(self, name: str, equation: Constraint) -> None:
         """Let a sizing's equation set one of the losses."""
@@ -172,53 +88,29 @@ class HeatExchanger(Unit):
         loss.exists_if = self.UA.exists_if
         self.deferred.append((loss, equation))
 
+    def _hold_surface(self) -> None:
+        if self.sizing is None:
+            super()._hold_surface()
+        else:
+            self.release("UA")
+            self.sizing.hold_geometry()
+
     def profile(self) -> dict[str, Sequence[Expr]]:
-        columns: dict[str, Sequence[Expr]] = {"share_of_duty": self.along.positions}
-        for name in ("T", "p", "h"):
+        columns = super().profile()
+        for name in ("p", "h"):
             for side, states in self.along.states.items():
                 columns[f"{name}_{side}"] = [getattr(state, name) for state in states]
-        return columns
+        return columns | ({} if self.sizing is None else self.sizing.profile(self.along.states))
 
-    def warnings(self) -> list[str]:
+    def profile_warnings(self, profile: Profile) -> list[str]:
         if self.sizing is None:
             return []
         found = [
-            side.warm.medium.transport_warning(
-                side.warm.p.value, side.cold.T.value, side.warm.T.value
+            states[0].medium.transport_warning(
+                profile[f"p_{side}"][0], profile[f"T_{side}"][-1], profile[f"T_{side}"][0]
             )
-            for side in self.along.sides.values()
+            for side, states in self.along.states.items()
         ]
-        return [warning for warning in dict.fromkeys(found) if warning]
-
-    def _explain_pinch(self, step: int, pinch: float, allowed: float) -> str:
-        show = TEMPERATURE_DIFFERENCE.show
-        digits = next(n for n in range(2, 9) if n == 8 or show(pinch, n) != show(allowed, n))
-        digits += abs(pinch) >= 100
-        gap = (
-            f"cross by {show(-pinch, digits)}"
-            if pinch < 0
-            else f"come within {show(pinch, digits)}"
+        return [warning for warning in dict.fromkeys(found) if warning] + self.sizing.doubts(
+            profile
         )
-        rule = f"min_approach is {show(self.min_approach.value)}"
-        if pinch >= self.min_approach.value - APPROACH_TOLERANCE:
-            rule = "that would take an endless surface, with endless losses"
-        return f"the streams {gap} {self._place(step)}; {rule}"
-
-    def _place(self, step: int) -> str:
-        z = value(self.along.position_of(step))
-        if not 1e-4 < z < 1 - 1e-4:
-            return "at the warm end" if z < 0.5 else "at the cold end"
-        place = f"at {100 * z:.0f} % of the duty"
-        for (name, boundary), crossing in self.along.crossings.items():
-            side = self.along.sides[name]
-            medium = side.warm.medium
-            has_dome = medium.range_fault({"p": value(side.at(z)[0])}, "saturated") is None
-            if abs(crossing.value - z) < 1e-4 and has_dome:
-                is_word = medium.name.isalpha() and medium.name.istitle()
-                substance = medium.name.lower() if is_word else medium.name
-                return f"{place}, where the {substance} {PHASE_CHANGES[name, boundary]}"
-        return place
-
-
-def _common_region(warm: Stream, cold: Stream, otherwise: Region) -> Region:
-    return warm.region if warm.region == cold.region in ("gas", "liquid") else otherwise

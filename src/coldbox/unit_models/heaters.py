@@ -2,7 +2,7 @@
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr, Least, maximum, minimum
+from coldbox.algebra import Least, maximum, minimum
 from coldbox.quantities import (
     POWER,
     PRESSURE_DIFFERENCE,
@@ -13,7 +13,7 @@ from coldbox.quantities import (
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
-from coldbox.unit_models.unit import MassBalance, Unit, entropy_balance
+from coldbox.unit_models.unit import Exchange, MassBalance, Unit
 
 
 class _OneSidedExchanger(Unit):
@@ -23,11 +23,11 @@ class _OneSidedExchanger(Unit):
     }
     on_demand = frozenset({"T_source", "T_sink", "cool_to"})
 
-    def _balances(self, inlet: Stream, outlet: Stream, heat_in: Expr, T_outside: Expr) -> None:
+    def _balances(self, inlet: Stream, outlet: Stream, heat: Exchange) -> None:
         self.mass_balance = MassBalance([inlet], [outlet])
-        self.energy_balance = Constraint(expr=heat_in == inlet.mass_flow * (outlet.h - inlet.h))
+        self.energy_balance = Constraint(expr=heat.energy == inlet.mass_flow * (outlet.h - inlet.h))
         self.link_pressures("pressure_balance", inlet, outlet, self.pressure_drop)
-        self.entropy_generation = entropy_balance([inlet], [outlet], heat_in / T_outside)
+        self.account([inlet], [outlet], heat)
 
 
 class Heater(_OneSidedExchanger):
@@ -45,7 +45,7 @@ class Heater(_OneSidedExchanger):
             )
         else:
             self.define("T_source", maximum(inlet.T, outlet.T))
-        self._balances(inlet, outlet, self.duty, self.T_source)
+        self._balances(inlet, outlet, Exchange("load", self.duty, self.duty / self.T_source))
         self.reversed_duty = Limit(
             POWER, self.duty, at_least=0.0, why="this heater would have to remove {excess}"
         )
@@ -77,7 +77,7 @@ class Cooler(_OneSidedExchanger):
             self.target.at(inlet.medium, outlet.p, inlet.composition)
             self.at_target = Constraint(expr=self.cool_to == self.target.T)
             self.idles = Constraint(expr=outlet.h == minimum(inlet.h, self.target.h))
-        self._balances(inlet, outlet, -self.duty, self.T_sink)
+        self._balances(inlet, outlet, Exchange("heat", -self.duty, -self.duty / self.T_sink))
         self.reversed_duty = Limit(
             POWER, self.duty, at_least=0.0, why="this cooler would have to add {excess}"
         )

@@ -4,7 +4,6 @@ from coldbox.algebra import log, minimum
 from coldbox.errors import InputError
 from coldbox.properties import dry_ice
 from coldbox.quantities import (
-    CONDUCTANCE,
     MASS_FLOW,
     PRESSURE,
     SPECIFIC_ENERGY,
@@ -13,7 +12,7 @@ from coldbox.quantities import (
 )
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import Stream
-from coldbox.unit_models.unit import Unit, enthalpy_flow
+from coldbox.unit_models.unit import Exchange, Unit, enthalpy_flow
 from coldbox.variables import Derived
 
 
@@ -40,8 +39,8 @@ class IceGenerator(Unit):
         self.energy_balance = Constraint(
             expr=enthalpy_flow(outlet) + solid * self.h_solid == enthalpy_flow(inlet)
         )
-        leaving = outlet.mass_flow * outlet.s + solid * self.s_solid
-        self.entropy_generation = Derived(CONDUCTANCE, leaving - inlet.mass_flow * inlet.s)
+        ice = Exchange("matter", -solid * self.h_solid, -solid * self.s_solid)
+        self.account([inlet], [outlet], ice)
         self.below_triple_point = Limit(
             PRESSURE,
             outlet.p,

@@ -9,6 +9,7 @@ from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import (
     INLET,
     OUTLET,
+    Exchange,
     MassBalance,
     Port,
     Unit,
@@ -71,15 +72,19 @@ class Separator(Unit):
     )
 
     def equations(self, inlet: Stream, liquid: Stream, vapour: Stream) -> None:
+        self.separate(inlet, liquid, vapour)
+
+    def separate(self, inlet: Stream, liquid: Stream, vapour: Stream, *more: Exchange) -> None:
         self.mass_balance = MassBalance([inlet], [liquid, vapour], same_composition=False)
-        self.energy_balance = Constraint(expr=enthalpy_flow(liquid, vapour) == enthalpy_flow(inlet))
+        entering = enthalpy_flow(inlet) + sum(exchange.energy for exchange in more)
+        self.energy_balance = Constraint(expr=enthalpy_flow(liquid, vapour) == entering)
         _one_pressure(self, inlet, [liquid, vapour])
         self.bubble_liquid = Constraint(expr=liquid.quality == 0)
         self.dew_vapour = Constraint(expr=vapour.quality == 1)
         self.equilibrium = ConstraintList()
         for equation in inlet.medium.coexistence(liquid.state, vapour.state):
             self.equilibrium.add(equation)
-        self.entropy_generation = entropy_balance([inlet], [liquid, vapour])
+        self.account([inlet], [liquid, vapour], *more)
         self.no_liquid = Limit(
             MASS_FLOW,
             liquid.mass_flow,

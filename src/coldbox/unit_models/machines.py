@@ -1,7 +1,10 @@
 """Adiabatic machines with an isentropic efficiency."""
 
+from functools import partial
+
 from pyomo.core import Constraint, value
 
+from coldbox.algebra import Expr
 from coldbox.quantities import (
     EFFICIENCY,
     FACTOR,
@@ -17,10 +20,15 @@ from coldbox.quantities import (
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
-from coldbox.unit_models.unit import MassBalance, Unit, entropy_balance
+from coldbox.unit_models.unit import Exchange, MassBalance, Unit
+from coldbox.variables import Derived
 
 BOUNDARY_TOLERANCE = 1.0
 """J/kg; more than the error of a fitted phase boundary."""
+
+
+def _explain_wetness(stream: Stream, why: str, *_: float) -> str:
+    return why.format(f"{100 * (1 - value(stream.state.quality)):.3g} %")
 
 
 def _dry(stream: Stream, why: str, label: str) -> Limit:
@@ -34,9 +42,7 @@ def _dry(stream: Stream, why: str, label: str) -> Limit:
             label=label,
         )
 
-    def explain(*_: float) -> str:
-        return why.format(f"{100 * (1 - value(stream.state.quality)):.3g} %")
-
+    explain = partial(_explain_wetness, stream, why)  # no closure, as a rating copies the plant
     if stream.region == "saturated":
         return Limit(FRACTION, stream.quality, at_least=1.0, why=explain, label=label)
     dew = stream.medium.boundaries(stream.p, stream.composition)["dew"]
@@ -57,9 +63,9 @@ class Machine(Unit):
         "pressure_ratio": Parameter(FACTOR, doc="the higher pressure over the lower"),
     }
 
-    def _adiabatic(self, inlet: Stream, outlet: Stream) -> None:
+    def _adiabatic(self, inlet: Stream, outlet: Stream, power_in: Expr) -> None:
         self.mass_balance = MassBalance([inlet], [outlet])
-        self.entropy_generation = entropy_balance([inlet], [outlet])
+        self.account([inlet], [outlet], Exchange("work", power_in))
         self.ideal = Point("isentropic end state")
         self.ideal.at(inlet.medium, outlet.p, inlet.composition)
         self.isentropic = Constraint(expr=self.ideal.s == inlet.s)
@@ -104,7 +110,7 @@ class Compressor(Machine):
     on_demand = frozenset({"max_pressure_ratio", "max_discharge_temperature"})
 
     def equations(self, inlet: Stream, outlet: Stream) -> None:
-        self._adiabatic(inlet, outlet)
+        self._adiabatic(inlet, outlet, self.power)
         self._pressure_rises(inlet, outlet)
         work, ideal_work = outlet.h - inlet.h, self.ideal.h - inlet.h
         self.compression = Constraint(expr=self.efficiency * work == ideal_work)
@@ -127,6 +133,26 @@ class Compressor(Machine):
             )
         if self.dry_suction:
             self.suction_limit = _dry(inlet, "the suction is wet, with {} of liquid", "dry_suction")
+
+
+class IsothermalCompressor(Machine):
+    """A cooled compressor of any number of stages, judged against reversible compression at the
+    temperature of its outlet, at which its heat also leaves."""
+
+    parameters = {**Machine.parameters, "efficiency": Parameter(EFFICIENCY, doc="isothermal")}
+
+    def equations(self, inlet: Stream, outlet: Stream) -> None:
+        self.mass_balance = MassBalance([inlet], [outlet])
+        self._pressure_rises(inlet, outlet)
+        self._second_law()
+        least_work = outlet.h - inlet.h - outlet.T * (outlet.s - inlet.s)
+        self.compression = Constraint(
+            expr=self.efficiency * self.power == inlet.mass_flow * least_work
+        )
+        heat = self.power - inlet.mass_flow * (outlet.h - inlet.h)
+        self.heat_rejected = Derived(POWER, heat)
+        work, cooling = Exchange("work", self.power), Exchange("heat", -heat, -heat / outlet.T)
+        self.account([inlet], [outlet], work, cooling)
 
 
 class Pump(Compressor):
@@ -153,7 +179,7 @@ class Expander(Machine):
     }
 
     def equations(self, inlet: Stream, outlet: Stream) -> None:
-        self._adiabatic(inlet, outlet)
+        self._adiabatic(inlet, outlet, -self.power)
         work, ideal_work = inlet.h - outlet.h, inlet.h - self.ideal.h
         self.expansion = Constraint(expr=work == self.efficiency * ideal_work)
         self.energy_balance = Constraint(expr=self.power == inlet.mass_flow * work)

@@ -6,7 +6,7 @@ from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.machines import Machine
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
-from coldbox.unit_models.unit import MassBalance, entropy_balance
+from coldbox.unit_models.unit import Exchange, MassBalance
 from coldbox.variables import Derived, Quantity
 
 
@@ -54,7 +54,8 @@ class MultistageCompressor(Machine):
         self.energy_balance = Constraint(expr=self.power == inlet.mass_flow * sum(work))
         self.heat_rejected = Derived(POWER, inlet.mass_flow * sum(cooling))
         with_heat = -self.heat_rejected / self.T_intercooling if cooling else 0.0
-        self.entropy_generation = entropy_balance([inlet], [outlet], with_heat)
+        heat = Exchange("heat", -self.heat_rejected, with_heat)
+        self.account([inlet], [outlet], Exchange("work", self.power), heat)
         if cooling:
             self.reversed_duty = Limit(
                 SPECIFIC_ENERGY,

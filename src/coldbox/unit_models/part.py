@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
-from pyomo.core import Constraint
+from pyomo.core import Constraint, value
 from pyomo.core.base.block import ScalarBlock
 from pyomo.core.expr.numvalue import NumericValue
 
@@ -23,7 +23,7 @@ class Part(ScalarBlock):
     expression follows it. One that is given nothing, and has no default, is computed.
     """
 
-    parameters: ClassVar[Mapping[str, Parameter]] = {}
+    parameters: Mapping[str, Parameter] = {}
     on_demand: ClassVar[frozenset[str]] = frozenset()
     """Quantities that become variables only if they are given."""
 
@@ -40,17 +40,17 @@ class Part(ScalarBlock):
             if name not in self.parameters:
                 raise unknown(f"quantity of {label}", name, self.parameters)
         for name, parameter in self.parameters.items():
-            value = self.given.get(name, parameter.default)
+            given = self.given.get(name, parameter.default)
             key, kind = f"{label}.{name}", parameter.kind
             if not isinstance(kind, Kind):
-                setattr(self, name, None if value is None else kind.read(key, value))
-            elif value is not None or name not in self.on_demand:
+                setattr(self, name, None if given is None else kind.read(key, given))
+            elif given is not None or name not in self.on_demand:
                 variable = Quantity(kind, doc=parameter.doc)
                 self.add_component(name, variable)
-                if isinstance(value, NumericValue):
-                    self.add_component(GIVEN + name, Constraint(expr=variable == value))
-                elif value is not None:
-                    variable.fix(kind.read(key, value))
+                if isinstance(given, NumericValue):
+                    self.add_component(GIVEN + name, Constraint(expr=variable == given))
+                elif given is not None:
+                    variable.fix(kind.read(key, given))
 
     def has(self, name: str) -> bool:
         return self.component(name) is not None
@@ -63,6 +63,26 @@ class Part(ScalarBlock):
             kind = self.parameters[name].kind
             assert isinstance(kind, Kind)
             self.add_component(name, Derived(kind, expr))
+
+    def is_given(self, name: str) -> bool:
+        link = self.component(GIVEN + name)
+        return getattr(self.component(name), "fixed", False) or (link is not None and link.active)
+
+    def release(self, name: str) -> None:
+        """Let a quantity be computed, if it was given."""
+        if self.has(GIVEN + name):
+            self.del_component(GIVEN + name)
+        elif self.is_given(name):
+            self.component(name).unfix()
+
+    def hold(self, name: str) -> None:
+        """Keep a quantity at the value that it has in the model."""
+        quantity = self.component(name)
+        if isinstance(quantity, Quantity):
+            self.release(name)
+            quantity.fix()
+        else:
+            self.add_component(GIVEN + name, Constraint(expr=quantity == value(quantity)))
 
     def quantities(self) -> Iterator[tuple[str, Quantity | Derived]]:
         """What is reported, and what a study may refer to."""

@@ -27,9 +27,11 @@ def add_state(
 class Point(ScalarBlock):
     """A state inside a unit, such as an isentropic end state. One of h, T and s is to be set."""
 
-    def __init__(self, description: str) -> None:
+    def __init__(self, description: str, imagined: bool = False) -> None:
         super().__init__(concrete=True)
         self.description = description
+        self.imagined = imagined
+        """Whether it is only a yardstick, which may lie outside its medium's range."""
         self.h = Quantity(SPECIFIC_ENERGY)
         self.T = Quantity(TEMPERATURE)
         self.s = Quantity(SPECIFIC_ENTROPY)

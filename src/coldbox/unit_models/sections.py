@@ -10,13 +10,12 @@ temperature difference is interpolated between the nodes, and each step takes th
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
-from pyomo.core import Block, Constraint
+from pyomo.core import Block, Constraint, ConstraintList, VarList
 from pyomo.core.base.block import ScalarBlock
 
 from coldbox.algebra import (
@@ -30,39 +29,13 @@ from coldbox.algebra import (
     shared,
     sqrt,
 )
-from coldbox.properties import Region, State
-from coldbox.quantities import COEFFICIENT, NUMBER, TEMPERATURE_DIFFERENCE, Kind
-from coldbox.unit_models.stream import Stream
+from coldbox.quantities import COEFFICIENT, TEMPERATURE_DIFFERENCE, Kind
+from coldbox.unit_models.curves import Curve
 from coldbox.variables import Quantity
 
 STEPS = 4
 STENCIL = 6
-ROUNDING = 0.03
-"""J/kg, where a phase boundary meets an end."""
 WEIGHT = Kind("weight", "1/K", typical=0.01)
-
-
-@dataclass(frozen=True)
-class Side:
-    warm: Stream
-    cold: Stream
-    region: Region
-
-    def at(self, z: Expr) -> tuple[Expr, Expr]:
-        warm, cold = self.warm, self.cold
-        return shared(warm.p + z * (cold.p - warm.p)), shared(warm.h + z * (cold.h - warm.h))
-
-    def boundaries(self, p: Expr) -> dict[str, Expr]:
-        """Those that the stream may meet between its ends."""
-        if self.region != "any" or self.warm.region == self.cold.region == "saturated":
-            return {}
-        return self.warm.medium.boundaries(p, self.warm.composition)
-
-
-def _positive_share(first: Expr, last: Expr) -> Expr:
-    """How much of the straight line from `first` to `last` is positive, free of 0 / 0."""
-    first, last = shared(first), shared(last)
-    return (1 + (first + last) / (sqrt(first**2 + ROUNDING**2) + sqrt(last**2 + ROUNDING**2))) / 2
 
 
 @cache
@@ -119,83 +92,76 @@ class Sections(ScalarBlock):
     def __init__(self) -> None:
         super().__init__(concrete=True)
 
-    def build(self, hot: Side, cold: Side, count: int, floor: Expr, mirrored: bool) -> None:
+    def build(self, hot: Curve, cold: Curve, count: int, floor: Expr, mirrored: bool) -> None:
         self.sides = {"hot": hot, "cold": cold}
-        self.crossings: dict[tuple[str, str], Quantity] = {}
-        edges: list[Expr] = [0.0, *self._edges(), 1.0]
-        zones = list(pairwise(edges))
+        self._count, self._zones = count, list(pairwise([0.0, *self._edges(), 1.0]))
         self.positions: list[Expr] = [0.0] + [
             end if k == count else shared(start + (end - start) * (k / count))
-            for start, end in zones
+            for start, end in self._zones
             for k in range(1, count + 1)
         ]
-        self._add_nodes()
+        self.node = Block(range(len(self.positions)))
+        self.states = {
+            name: side.add_nodes(self, name, self.positions) for name, side in self.sides.items()
+        }
+        for node, warmer, colder in zip(self.node.values(), *self.states.values(), strict=True):
+            node.difference = Quantity(TEMPERATURE_DIFFERENCE)
+            node.definition = Constraint(expr=node.difference == warmer.T - colder.T)
+            node.weight = Quantity(
+                WEIGHT, doc="the node's share of the integral of dz / difference"
+            )
 
         differences = [node.difference for node in self.node.values()]
         self.steps = [differences[0]]
         """The temperature difference at every step."""
-        shares: list[list[Expr]] = [[] for _ in differences]
-        for zone, (start, end) in enumerate(zones):
+        for k in range(len(differences) - 1):
+            first, rows = _interpolation(count, k % count)
+            stencil = differences[k - k % count + first :][: rows.shape[1]]
+            for row in rows.tolist():
+                self.steps.append(shared(sum(w * d for w, d in zip(row, stencil, strict=True))))
+            self.steps.append(differences[k + 1])
+        self.weigh(floor, mirrored)
+
+    def weigh(self, floor: Expr, mirrored: bool) -> None:
+        """Write the equations of the nodes' weights, or write them anew."""
+        count = self._count
+        shares: list[list[Expr]] = [[] for _ in self.positions]
+        for zone, (start, end) in enumerate(self._zones):
             width = shared((end - start) / count)
             for section in range(count):
                 k = zone * count + section
-                first, rows = _interpolation(count, section)
-                stencil = differences[zone * count + first :][: rows.shape[1]]
-                for row in rows.tolist():
-                    self.steps.append(shared(sum(w * d for w, d in zip(row, stencil, strict=True))))
-                self.steps.append(differences[k + 1])
-                mean = (MIRRORED if mirrored else FALLING)(floor, *self.steps[-STEPS - 1 :])
+                steps = self.steps[k * STEPS : (k + 1) * STEPS + 1]
+                mean = (MIRRORED if mirrored else FALLING)(floor, *steps)
                 whole = shared(width * mean.whole)
                 shares[k].append(whole - (cold_part := shared(width * mean.cold)))
                 shares[k + 1].append(cold_part)
                 for node, factor in _curvature(count, section):
                     shares[zone * count + node].append(factor * whole)
         for node, parts in zip(self.node.values(), shares, strict=True):
-            node.weight = Quantity(
-                WEIGHT, doc="the node's share of the integral of dz / difference"
-            )
+            node.del_component("quadrature")
             node.quadrature = Constraint(expr=sum(parts) == node.weight)
 
     def _edges(self) -> list[Expr]:
-        """The positions of all phase boundaries, in order."""
+        """The positions of all kinks, in order."""
         edges: list[Expr] = []
+        self.edge, self.edge_order = VarList(), ConstraintList()
         for name, side in self.sides.items():
-            warm, cold = side.boundaries(side.warm.p), side.boundaries(side.cold.p)
-            settled = len(edges)
-            for boundary in warm:
-                z = self.crossings[name, boundary] = Quantity(NUMBER, guess=0.5)
-                self.add_component(f"{name}_{boundary}", z)
-                # A pressure drop bends the boundary away from the chord between its ends.
-                chord = warm[boundary] + z * (cold[boundary] - warm[boundary])
-                bend = shared(side.boundaries(side.at(z)[0])[boundary] - chord)
-                above = (side.warm.h - warm[boundary] - bend, side.cold.h - cold[boundary] - bend)
-                self.add_component(
-                    f"at_{name}_{boundary}", Constraint(expr=z == _positive_share(*above))
-                )
-                edges.append(z)
-                for i in range(len(edges) - 1, len(edges) - 1 - settled, -1):
-                    pair = edges[i - 1], edges[i]
-                    edges[i - 1 : i + 1] = minimum(*pair, 1e-7), maximum(*pair[::-1], 1e-7)
-        return edges
+            for run in side.add_kinks(self, name):
+                settled = len(edges)
+                for z in run:
+                    edges.append(z)
+                    for i in range(len(edges) - 1, len(edges) - 1 - settled, -1):
+                        pair = edges[i - 1], edges[i]
+                        edges[i - 1 : i + 1] = minimum(*pair, 1e-7), maximum(*pair[::-1], 1e-7)
+                if len(edges) > 4:  # as variables, or the expressions would nest ever deeper
+                    edges = [self._variable(z) for z in edges]
+        at_ends = sum(side.kinks_at_each_end for side in self.sides.values())
+        return edges[at_ends : len(edges) - at_ends]
 
-    def _add_nodes(self) -> None:
-        last = len(self.positions) - 1
-        self.node = Block(range(last + 1))
-        self.states: dict[str, list[State]] = {name: [] for name in self.sides}
-        for k, node in self.node.items():
-            for name, side in self.sides.items():
-                if k in (0, last):
-                    state = (side.cold if k else side.warm).state
-                else:
-                    node.add_component(name, block := Block(concrete=True))
-                    stream, (p, h) = side.warm, side.at(self.positions[k])
-                    state = block.state = stream.medium.state(
-                        block, p, h, stream.composition, side.region
-                    )
-                self.states[name].append(state)
-            node.difference = Quantity(TEMPERATURE_DIFFERENCE)
-            hot, cold = self.states["hot"][k], self.states["cold"][k]
-            node.definition = Constraint(expr=node.difference == hot.T - cold.T)
+    def _variable(self, z: Expr) -> Expr:
+        variable = self.edge.add()
+        self.edge_order.add(variable == z)
+        return variable
 
     def integral(self, name: str, values: Sequence[Expr]) -> Quantity:
         """The integral of value dz / difference, from the values at the nodes."""

@@ -1,14 +1,14 @@
 """The base of all equipment, and the balances that most of it shares."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, Literal, TypeAlias
 
 from pyomo.core import Constraint, Var
 from pyomo.core.base.constraint import ConstraintList
 
 from coldbox.algebra import Expr
-from coldbox.quantities import CONDUCTANCE
+from coldbox.quantities import CONDUCTANCE, Kind
 from coldbox.unit_models.part import Part
 from coldbox.unit_models.stream import Stream
 from coldbox.variables import Derived
@@ -29,17 +29,37 @@ class Port:
 
 
 INLET, OUTLET = Port("inlet", True), Port("outlet", False)
+COUNTERFLOW = tuple(
+    Port(f"{side}_{end}", end == "in", label=side, circuit=side)
+    for side in ("hot", "cold")
+    for end in ("in", "out")
+)
+Profile: TypeAlias = Mapping[str, Sequence[float]]
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """What enters a unit other than with its streams, in W and W/K; negative if it leaves.
+
+    A "load" is heat that the plant is there to take up. Other "heat" is of no use once it has left.
+    """
+
+    kind: Literal["work", "heat", "load", "matter"]
+    energy: Expr
+    entropy: Expr = 0.0
 
 
 class Unit(Part):
     """A piece of equipment. A subclass declares `ports` and `parameters` and writes `equations`."""
 
-    ports: ClassVar[Sequence[Port]] = (INLET, OUTLET)
+    ports: Sequence[Port] = (INLET, OUTLET)
 
     def __init__(self, /, **given: Any) -> None:
         super().__init__(**given)
         self.deferred: list[tuple[Var, Constraint]] = []
         """Losses, each with its equation: start values are first found with them at zero."""
+        self.exchanges: list[Exchange] = []
+        """For the plant's exergy balance."""
         self.pressure_links: list[tuple[Stream, Stream, Var | None, Constraint]] = []
 
     def link_pressures(
@@ -54,9 +74,28 @@ class Unit(Part):
         """Add balances, limits and `entropy_generation`, given the stream at each port."""
         raise NotImplementedError
 
+    def account(
+        self, inlets: Sequence[Stream], outlets: Sequence[Stream], *exchanges: Exchange
+    ) -> None:
+        """Record the unit's `exchanges`, and add its `entropy_generation`."""
+        self.exchanges += exchanges
+        self.entropy_generation = entropy_balance(
+            inlets, outlets, sum(exchange.entropy for exchange in exchanges)
+        )
+
+    def hold_geometry(self) -> None:
+        """Turn from design to rating: keep the size in the model, and free what it was for."""
+
     def profile(self) -> dict[str, Sequence[Expr]]:
         """Columns of values along the unit; the first is the position."""
         return {}
+
+    def profile_figures(self, profile: Profile) -> dict[str, tuple[Kind, float]]:
+        """More quantities to report, which follow from the solved `profile`."""
+        return {}
+
+    def profile_warnings(self, profile: Profile) -> list[str]:
+        return []
 
     def warnings(self) -> list[str]:
         """Doubts about the solution that is in the model."""
@@ -74,6 +113,9 @@ class MassBalance(ConstraintList):
     ) -> None:
         super().__init__()
         self.inlets, self.outlets, self.same_composition = inlets, outlets, same_composition
+
+    def lies_within(self, labels: set[str]) -> bool:
+        return all(stream.label in labels for stream in (*self.inlets, *self.outlets))
 
     def construct(self, data: Any = None) -> None:
         if self._constructed:

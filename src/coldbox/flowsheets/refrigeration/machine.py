@@ -19,6 +19,7 @@ COMPRESSION = {
     "max_pressure_ratio": Parameter(q.FACTOR, None, "of any stage; the book advises 8"),
     "max_discharge_temperature": Parameter(q.TEMPERATURE, None, "of any stage"),
     "dry_suction": Parameter(q.Switch(), False, "forbid liquid at any compressor's inlet"),
+    "T_ambient": Parameter(q.TEMPERATURE, 300.0, "for the exergy balance"),
 }
 CAPACITY = {"cooling_capacity": Parameter(q.POWER.within(above=0), 1e4, "superheating included")}
 SUPERHEAT = {"superheat": Parameter(q.TEMPERATURE_DIFFERENCE, 0.0, "over the dew point")}

@@ -1,0 +1,1 @@
+"""Liquefiers and refrigerators for cryogenic temperatures."""

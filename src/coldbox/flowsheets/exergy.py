@@ -1,0 +1,71 @@
+"""The exergy balance of any flowsheet: supplied = useful + rejected + destroyed."""
+
+from collections.abc import Mapping, Sequence
+
+from coldbox.algebra import Expr, positive, shared
+from coldbox.flowsheets.wiring import Link
+from coldbox.quantities import NUMBER, POWER, TEMPERATURE
+from coldbox.unit_models import Unit
+from coldbox.unit_models.part import Part
+from coldbox.variables import Derived
+
+T_AMBIENT = 300.0
+SIGNED_POWER = POWER.within()
+
+
+class Exergy(Part):
+    """The net work, each exchange of heat, and the matter of each open circuit count as supplied if
+    they bring exergy in. If they take it out they are useful, but for heat that is no load."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.T_ambient = Derived(TEMPERATURE, T_AMBIENT)
+
+    def equations(self, units: Mapping[str, Unit], circuits: Sequence[Sequence[Link]]) -> None:
+        T_0 = self.T_ambient
+        entering: dict[str, list[Expr]] = {"work": [], "heat": [], "load": []}
+        # A unit that turns one medium into another makes one account of their circuits.
+        accounts = [
+            ([_unit(end) for link in c for end in (link.source, link.target)], [self._flow(c)])
+            for c in circuits
+        ]
+        for name, unit in units.items():
+            for exchange in unit.exchanges:
+                exergy = exchange.energy - T_0 * exchange.entropy
+                if exchange.kind != "matter":
+                    entering[exchange.kind].append(shared(exergy))
+                    continue
+                joined = [account for account in accounts if name in account[0]]
+                accounts = [account for account in accounts if name not in account[0]]
+                names, flows = (
+                    [x for part in column for x in part] for column in zip(*joined, strict=True)
+                )
+                accounts.append((names, [*flows, exergy]))
+            if unit.has("entropy_generation"):
+                unit.exergy_destruction = Derived(SIGNED_POWER, T_0 * unit.entropy_generation)
+
+        valued = [shared(sum(entering["work"])), *entering["load"]]
+        valued += [shared(sum(flows)) for _, flows in accounts]
+        self.supplied = Derived(POWER, sum(positive(x) for x in valued + entering["heat"]))
+        self.useful = Derived(POWER, sum(positive(-x) for x in valued))
+        self.rejected = Derived(POWER, sum(positive(-x) for x in entering["heat"]))
+        accounted = [unit for unit in units.values() if unit.has("exergy_destruction")]
+        self.destroyed = Derived(SIGNED_POWER, sum(unit.exergy_destruction for unit in accounted))
+        self.unaccounted = Derived(
+            SIGNED_POWER, self.supplied - self.useful - self.rejected - self.destroyed
+        )
+        self.efficiency = Derived(
+            NUMBER, self.useful / (self.supplied + 1e-300), [self.supplied - 1e-200]
+        )
+
+    def _flow(self, circuit: Sequence[Link]) -> Expr:
+        """What a circuit's feeds bring in, less what its products take out."""
+        return sum(
+            sign * link.stream.mass_flow * (link.stream.h - self.T_ambient * link.stream.s)
+            for link in circuit
+            if (sign := (link.source is None) - (link.target is None))
+        )
+
+
+def _unit(address: str | None) -> str | None:
+    return address and address.partition(".")[0]

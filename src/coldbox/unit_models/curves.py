@@ -1,0 +1,98 @@
+"""One side of an exchanger as a curve of temperature over z, the share of the duty."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+from pyomo.core import Block, Constraint, value
+
+from coldbox.algebra import Expr, shared, sqrt
+from coldbox.properties import Region, State
+from coldbox.quantities import NUMBER
+from coldbox.unit_models.stream import Stream
+from coldbox.variables import Quantity
+
+ROUNDING = 0.03
+"""J/kg, where a phase boundary meets an end."""
+SAME_PLACE = 1e-4
+PHASE_CHANGES = {
+    ("hot", "dew"): "starts to condense",
+    ("hot", "bubble"): "has all condensed",
+    ("cold", "bubble"): "starts to boil",
+    ("cold", "dew"): "has all boiled",
+}
+
+
+class Curve(Protocol):
+    kinks_at_each_end: int
+    """How many of its kinks are sure to lie at z = 0, and as many at z = 1."""
+
+    def add_kinks(self, block: Block, name: str) -> list[list[Expr]]:
+        """Add the positions at which the curve bends sharply, as runs that are each in order."""
+
+    def add_nodes(self, block: Block, name: str, positions: Sequence[Expr]) -> list[Any]:
+        """Add something with a temperature `T` for each of `block.node`."""
+
+    def event_at(self, z: float, side: str) -> str | None:
+        """What happens at a kink of the solved curve, for a message."""
+
+
+def _positive_share(first: Expr, last: Expr) -> Expr:
+    """How much of the straight line from `first` to `last` is positive, free of 0 / 0."""
+    first, last = shared(first), shared(last)
+    return (1 + (first + last) / (sqrt(first**2 + ROUNDING**2) + sqrt(last**2 + ROUNDING**2))) / 2
+
+
+class Side:
+    """One stream, whose enthalpy and pressure are linear in z."""
+
+    kinks_at_each_end = 0
+
+    def __init__(self, warm: Stream, cold: Stream, region: Region = "any") -> None:
+        self.warm, self.cold = warm, cold
+        one_phase = warm.region == cold.region in ("gas", "liquid")
+        self.region: Region = warm.region if one_phase else region
+        self.crossings: dict[str, Quantity] = {}
+
+    def at(self, z: Expr) -> tuple[Expr, Expr]:
+        warm, cold = self.warm, self.cold
+        return shared(warm.p + z * (cold.p - warm.p)), shared(warm.h + z * (cold.h - warm.h))
+
+    def boundaries(self, p: Expr) -> dict[str, Expr]:
+        """Those that the stream may meet between its ends."""
+        if self.region != "any" or self.warm.region == self.cold.region == "saturated":
+            return {}
+        return self.warm.medium.boundaries(p, self.warm.composition)
+
+    def add_kinks(self, block: Block, name: str) -> list[list[Expr]]:
+        warm, cold = self.boundaries(self.warm.p), self.boundaries(self.cold.p)
+        for boundary in warm:
+            z = self.crossings[boundary] = Quantity(NUMBER, guess=0.5)
+            block.add_component(f"{name}_{boundary}", z)
+            # A pressure drop bends the boundary away from the chord between its ends.
+            chord = warm[boundary] + z * (cold[boundary] - warm[boundary])
+            bend = shared(self.boundaries(self.at(z)[0])[boundary] - chord)
+            above = (self.warm.h - warm[boundary] - bend, self.cold.h - cold[boundary] - bend)
+            block.add_component(
+                f"at_{name}_{boundary}", Constraint(expr=z == _positive_share(*above))
+            )
+        return [list(self.crossings.values())]
+
+    def add_state(self, parent: Block, name: str, z: Expr) -> State:
+        parent.add_component(name, block := Block(concrete=True))
+        block.state = self.warm.medium.state(block, *self.at(z), self.warm.composition, self.region)
+        return block.state
+
+    def add_nodes(self, block: Block, name: str, positions: Sequence[Expr]) -> list[Any]:
+        inner = range(1, len(positions) - 1)
+        states = [self.add_state(block.node[k], name, positions[k]) for k in inner]
+        return [self.warm.state, *states, self.cold.state]
+
+    def event_at(self, z: float, side: str) -> str | None:
+        medium = self.warm.medium
+        for boundary, crossing in self.crossings.items():
+            has_dome = medium.range_fault({"p": value(self.at(z)[0])}, "saturated") is None
+            if abs(crossing.value - z) < SAME_PLACE and has_dome:
+                is_word = medium.name.isalpha() and medium.name.istitle()
+                substance = medium.name.lower() if is_word else medium.name
+                return f"the {substance} {PHASE_CHANGES[side, boundary]}"
+        return None
