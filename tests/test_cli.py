@@ -27,7 +27,7 @@ def test_tables_in_engineering_units(command):
     assert (status, err) == (0, "")
     assert rows["liquid_fraction"] == ["0.09568"]
     assert rows["expander_power"] == ["45.95", "kW"]
-    assert rows["feed"][:3] == ["1.000", "2.0000", "300.00"]
+    assert rows["3"][:4] == ["feed", "1.000", "2.0000", "300.00"]
     assert rows["warm_end_approach"][0] == "10.00"
     assert max(map(len, out.splitlines())) <= 80
 
@@ -91,7 +91,7 @@ def test_a_json_case_and_set_on_top_of_it(command, tmp_path, encoding):
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("a.toml", 'flowsheet = "claude"\nx = ', "a.toml: Invalid value"),
+        ("a.toml", 'flowsheet = "claude"\nx = ', "a.toml: line 2: Invalid value"),
         ("a.toml", 'flowsheet = "claud"', "did you mean 'claude'"),
         ("a.toml", 'flowsheet = "claude"\n[optimise]', "did you mean 'optimize'"),
         ("a.toml", 'flowsheet = "claude"\n[optimize]\nmaximise = "x"', "did you mean 'maximize'"),

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import coldbox as cb
-from coldbox.cli import main
+from coldbox.reports import catalogue
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,7 +25,8 @@ def blocks(language):
 
 
 @pytest.mark.parametrize("code", blocks("python"))
-def test_python_blocks(code, capsys):
+def test_python_blocks(code, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     exec(code, {})
     printed = capsys.readouterr().out
     assert printed
@@ -40,10 +41,11 @@ def test_case_blocks(code):
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name
 )
-def test_examples(path, capsys, tmp_path):
-    assert main(["run", str(path), "--out", str(tmp_path)]) == 0
-    assert len(capsys.readouterr().out.splitlines()) > 5
-    result = json.loads((tmp_path / "result.json").read_text())
+def test_examples(path):
+    found = cb.run(path)
+    assert found.status in ("solved", "optimal")
+    assert "<table>" in found._repr_html_()
+    result = json.loads("".join(found.json_pieces()))
     assert not result["warnings"]
     assert all(row.get("status") != "failed" for row in result.get("rows", []))
 
@@ -54,3 +56,7 @@ def test_links_lead_somewhere(page):
         text = (page.parent / name if name else page).read_text("utf-8")
         headings = [h.lower().replace(" ", "-") for h in re.findall(r"^#+ (.*)", text, re.M)]
         assert not anchor or anchor in headings
+
+
+def test_the_catalogue_is_current():
+    assert (ROOT / "docs" / "catalogue.md").read_text("utf-8") == catalogue.markdown() + "\n"

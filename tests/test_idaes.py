@@ -18,7 +18,7 @@ def valve():
 
 
 def test_an_outside_solver_takes_the_model(outside_ipopt):
-    model = cb.flowsheets.Claude().model
+    model = cb.flowsheets.Claude(sections=5).model
     assert degrees_of_freedom(model) == 0
     model.parameters.expander_fraction.fix(0.55)  # away from the start values
     assert pyo.check_optimal_termination(get_solver().solve(model))

@@ -40,7 +40,7 @@ def test_units(kind, text, expected):
         10**400,
         "",
         "bar",
-        "1,5 bar",
+        "1,500 bar",
         "2 9**9**9",
         "-3 bar",
         "1 m",

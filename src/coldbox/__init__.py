@@ -11,13 +11,16 @@ __all__ = [
     "InputError",
     "Result",
     "boundary",
+    "figures",
     "flowsheets",
     "intermediate_pressure",
     "inversion_curve",
+    "load",
     "optimize",
     "ranking",
     "rating",
     "run",
+    "save",
     "sensitivity",
     "sweep",
     "throttling",
@@ -29,8 +32,10 @@ if TYPE_CHECKING:
     from coldbox import flowsheets, unit_models
     from coldbox.flowsheets import Flowsheet
     from coldbox.flowsheets.rating import rating
-    from coldbox.flowsheets.result import Result
     from coldbox.properties.joule_thomson import inversion_curve, throttling
+    from coldbox.reports import figures
+    from coldbox.reports.files import load, save
+    from coldbox.results.result import Result
     from coldbox.studies.boundary import boundary
     from coldbox.studies.case import run
     from coldbox.studies.machines import intermediate_pressure, ranking
@@ -42,11 +47,13 @@ if TYPE_CHECKING:
 # Imported on first use, so that `coldbox --help` need not wait for Pyomo and CasADi.
 _HOMES = {
     "Flowsheet": "flowsheets",
-    "Result": "flowsheets.result",
+    "Result": "results.result",
     "intermediate_pressure": "studies.machines",
     "ranking": "studies.machines",
     "rating": "flowsheets.rating",
     "run": "studies.case",
+    "load": "reports.files",
+    "save": "reports.files",
     "throttling": "properties.joule_thomson",
     "inversion_curve": "properties.joule_thomson",
 } | {
@@ -57,6 +64,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"coldbox.{_HOMES[name]}"), name)
+    if name == "figures":
+        return import_module("coldbox.reports.figures")
     if name in __all__:
         return import_module(f"coldbox.{name}")
     raise AttributeError(f"module 'coldbox' has no attribute {name!r}")

@@ -1,6 +1,7 @@
 """The `coldbox` command. Only the commands that need them import the numerical libraries."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -23,7 +24,9 @@ def _parser() -> argparse.ArgumentParser:
 
     run = commands.add_parser("run", help="solve a case, or run its study")
     run.add_argument(
-        "case", metavar="CASE", help="a .toml or .json file, or a ready flowsheet's name"
+        "case",
+        metavar="CASE",
+        help="a .toml or .json file, a result.json, or a ready flowsheet's name",
     )
     run.add_argument(
         "--set",
@@ -42,13 +45,18 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--out",
         metavar="DIR",
-        help="save result.json and a study's table.csv there; a sweep resumes from it",
+        help="save the report, tables, figures and result.json there; a sweep resumes from it",
     )
     run.add_argument(
         "--workers", type=int, default=1, metavar="N", help="share a sweep among N processes"
     )
     run.add_argument("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
     run.set_defaults(command=_run)
+
+    report = commands.add_parser("report", help="rebuild the reports of a saved result")
+    report.add_argument("result", metavar="RESULT", help="a result.json")
+    report.add_argument("--out", metavar="DIR", help="where to save them; by default beside it")
+    report.set_defaults(command=_report)
 
     commands.add_parser("list", help="list the ready flowsheets").set_defaults(command=_list)
 
@@ -77,7 +85,7 @@ def _run(arguments: argparse.Namespace) -> int:
     options = {name: getattr(arguments, name) for name in ("solver", "workers", "scheduler", "out")}
     result = run(arguments.case, set=settings, **options)
     if folder is not None:
-        folder.save(result)
+        print(f"saved {folder.save(result)}", file=sys.stderr)
     for warning in result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if arguments.json:
@@ -89,6 +97,13 @@ def _run(arguments: argparse.Namespace) -> int:
 
         show(result, Console(width=None if sys.stdout.isatty() else 120))
     return EXIT_STATUS[result.status]
+
+
+def _report(arguments: argparse.Namespace) -> int:
+    from coldbox.reports.files import rebuild
+
+    print(f"saved {rebuild(arguments.result, arguments.out)}")
+    return 0
 
 
 def _list(_: argparse.Namespace) -> int:
@@ -108,11 +123,14 @@ def _new(arguments: argparse.Namespace) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the code page lacks
     try:
         status: int = arguments.command(arguments)
         sys.stdout.flush()
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        for line in str(error).split("\n"):
+            print("error:", "".join(c if c.isprintable() else "?" for c in line), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         resumable = getattr(arguments, "out", None)

@@ -1,14 +1,53 @@
 """The one error that bad input raises, and help for wording it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeVar
 
 LONGEST_LISTING = 30
+MOST_FAULTS = 25
+Read = TypeVar("Read")
 
 
 class InputError(ValueError):
     """The input cannot be used. The message names the key, the value and what is allowed."""
+
+
+class Faults:
+    """Collects errors, so that all those of a file are reported together."""
+
+    def __init__(self) -> None:
+        self.messages: dict[str, None] = {}
+
+    def add(self, error: object) -> None:
+        self.messages |= dict.fromkeys(str(error).split("\n"))
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.add(error)
+
+    def check(self) -> None:
+        lines = list(self.messages)
+        if len(lines) > MOST_FAULTS + 1:
+            lines[MOST_FAULTS:] = [f"and {len(lines) - MOST_FAULTS:,} more"]
+        if lines:
+            raise InputError("\n".join(lines))
+
+
+def each(read: Callable[[Any], Read], items: Iterable[Any]) -> list[Read]:
+    """What `read` makes of every item; or else one error with the faults of all."""
+    found, faults = [], Faults()
+    for item in items:
+        try:
+            found.append(read(item))
+        except InputError as error:
+            faults.add(error)
+    faults.check()
+    return found
 
 
 def listing(names: Iterable[str], last: str = "and") -> str:
@@ -43,9 +82,11 @@ def read_table(name: str, value: object, keys: Sequence[str] = ()) -> Mapping[st
     """A mapping, with no keys but `keys` if there are any."""
     if not isinstance(value, Mapping):
         raise InputError(f"{name} must be a table of names and values, not {shown(value)}")
+    faults = Faults()
     for key in value:
         if keys and key not in keys:
-            raise unknown(f"key of {name}", key, keys)
+            faults.add(unknown(f"key of {name}", key, keys))
+    faults.check()
     return value
 
 

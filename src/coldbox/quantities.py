@@ -1,12 +1,11 @@
 """Kinds of physical quantity: how each is read from a user, shown, and scaled."""
 
 import math
-import re
 from dataclasses import dataclass, replace
-from functools import cache
 from numbers import Real
 from typing import Any, Protocol, cast
 
+from coldbox import notation
 from coldbox.errors import InputError, shown, unknown
 
 
@@ -26,6 +25,10 @@ class Kind:
     at_least: float | None = None
     below: float | None = None
     at_most: float | None = None
+    everyday: str = ""
+    """The unit that people forget to write."""
+    slipped_below: float = 0.0
+    """A bare number smaller than this is refused, as it is more likely in the everyday unit."""
 
     def within(self, **bounds: Any) -> "Kind":
         """The same kind with other bounds."""
@@ -59,28 +62,53 @@ class Kind:
 
     def read(self, key: str, value: object) -> float:
         """`value`, an SI number or a string with a unit, as an SI float."""
-        number = self._to_si(key, value)
-        if not math.isfinite(number):
+        try:
+            number, unit = self._split(key, value)
+            si = self._to_si(key, value, number, unit)
+        except notation.Ambiguous as error:
+            raise InputError(f"{key} = {shown(value)} is ambiguous: {error}") from None
+        if not math.isfinite(si):
             raise InputError(f"{key} = {shown(value)} is not a finite number")
-        if not self.admits(number):
-            raise InputError(f"{key} = {shown(value)} is impossible: it must be {self.allowed()}")
-        return number
-
-    def _to_si(self, key: str, value: object) -> float:
-        if isinstance(value, Real) and not isinstance(value, bool):
-            return float(value) if abs(cast(float, value)) < 1e300 else math.inf
-        parts = _NUMBER_AND_UNIT.fullmatch(value.strip()) if isinstance(value, str) else None
-        if parts is None:
-            example = f"a number in {self.unit}, or a number with its unit in quotes"
+        if not self.admits(si):
+            advice = "" if unit else self.advice(si)
+            must = f"it must be {self.allowed()}{advice}"
+            raise InputError(f"{key} = {shown(value)} is impossible: {must}")
+        if self.looks_slipped(si) and not unit and not isinstance(value, SI):
             raise InputError(
-                f"{key} = {shown(value)}: expected {example if self.unit else 'a number'}"
+                f"{key} = {shown(value)} looks like a slip, as a bare number is in {self.unit}"
+                f'{self.advice(si)} If not, write "{si:g} {self.unit}"'
             )
-        number, unit = float(parts["number"]), parts["unit"].strip()
+        return si
+
+    def looks_slipped(self, number: float) -> bool:
+        return number != 0 and abs(number) < self.slipped_below
+
+    def advice(self, number: float) -> str:
+        """The unit that a doubtful bare number was probably meant in."""
+        if self.everyday and self.admits(self._to_si("", number, number, self.everyday)):
+            return f'. Did you mean "{number:g} {self.everyday}"?'
+        return ""
+
+    def written(self, number: float) -> float | str:
+        """What `read` gives this number back for."""
+        return f"{float(number)!r} {self.unit}" if self.looks_slipped(number) else float(number)
+
+    def _split(self, key: str, value: object) -> tuple[float, str]:
+        if isinstance(value, Real) and not isinstance(value, bool):
+            return float(value) if abs(cast(float, value)) < 1e300 else math.inf, ""
+        if isinstance(value, str) and len(value) < 400 and (pieces := notation.split(value)):
+            return pieces
+        example = f"a number in {self.unit}, or a number with its unit in quotes"
+        raise InputError(f"{key} = {shown(value)}: expected {example if self.unit else 'a number'}")
+
+    def _to_si(self, key: str, value: object, number: float, unit: str) -> float:
         sizes = {"": 1.0, self.unit: 1.0} | {symbol: size for size, symbol in self.display}
         if unit in sizes:  # spares the second that pint takes to load
             return number * sizes[unit]
         try:
-            return _convert(number, unit, self)
+            return notation.convert(number, unit, self.unit, self.name.endswith("difference"))
+        except notation.Ambiguous:
+            raise
         except Exception as error:  # pint's parser raises many types
             expected = (
                 f"a unit of {self.name}, such as {self.unit}" if self.unit else "allowed here"
@@ -88,29 +116,8 @@ class Kind:
             raise InputError(f"{key} = {shown(value)}: {shown(unit)} is not {expected}") from error
 
 
-_NUMBER_AND_UNIT = re.compile(r"(?P<number>[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)(?P<unit>.{0,60})")
-# Symbols with one-digit powers: pint would also evaluate arithmetic, such as 9**9**9.
-_UNIT = re.compile(r"(?:(?:[^\W\d_]|[%°_)])(?:(?:\^|\*\*)?-?\d(?![\d^]|\*\*))?|[ /(·]|\*(?!\*))+")
-
-
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
-
-
-def _convert(number: float, unit: str, kind: Kind) -> float:
-    if not _UNIT.fullmatch(unit):
-        raise ValueError(unit)
-
-    def in_si(magnitude: float) -> float:
-        with_powers = re.sub(r"(?<=m)([23])\b", r"^\1", unit)
-        given, si = (re.sub("^/", "1/", text) for text in (with_powers, kind.unit))
-        return float(_registry().Quantity(magnitude, given).m_as(si))
-
-    # Ten degrees Celsius of difference are ten kelvin.
-    return in_si(number) - (in_si(0.0) if kind.name == TEMPERATURE_DIFFERENCE.name else 0.0)
+class SI(float):
+    """A number that has been read already, and so is beyond the suspicion of a slip."""
 
 
 @dataclass(frozen=True)
@@ -139,14 +146,19 @@ class Switch:
         return word == "true"
 
 
+def as_word(value: object) -> str:
+    """A name from a fixed list, in any letter case, and with blanks or hyphens for underscores."""
+    return "_".join(str(value).lower().replace("-", " ").split()) if isinstance(value, str) else ""
+
+
 @dataclass(frozen=True)
 class Choice:
     words: tuple[str, ...]
 
     def read(self, key: str, value: object) -> str:
-        if not isinstance(value, str) or value not in self.words:
+        if (word := as_word(value)) not in self.words:
             raise unknown(key, value, self.words)
-        return value
+        return word
 
 
 @dataclass(frozen=True)
@@ -179,12 +191,15 @@ def _prefixed(unit: str) -> tuple[tuple[float, str], ...]:
 NUMBER = Kind("number", "")
 COEFFICIENT = Kind("coefficient", "", typical=1e-12)
 """Never zero, and so scaled by its own size."""
-FRACTION = Kind("fraction", "", at_least=0, at_most=1)
-EFFICIENCY = Kind("efficiency", "", above=0, at_most=1)
+FRACTION = Kind("fraction", "", at_least=0, at_most=1, everyday="%")
+EFFICIENCY = Kind("efficiency", "", above=0, at_most=1, everyday="%")
 FACTOR = Kind("factor", "", above=0)
-TEMPERATURE = Kind("temperature", "K", typical=10, above=0)
+TEMPERATURE = Kind("temperature", "K", typical=10, above=0, everyday="degC")
+AMBIENT = replace(TEMPERATURE, slipped_below=60.0)
 TEMPERATURE_DIFFERENCE = Kind("temperature difference", "K", typical=10, at_least=0)
-PRESSURE = Kind("pressure", "Pa", _prefixed("Pa"), typical=1e-6, above=0)
+PRESSURE = Kind(
+    "pressure", "Pa", _prefixed("Pa"), typical=1e-6, above=0, everyday="bar", slipped_below=400.0
+)
 PRESSURE_DIFFERENCE = Kind("pressure difference", "Pa", _prefixed("Pa"), typical=1e4, at_least=0)
 MASS_FLOW = Kind("mass flow", "kg/s", ((1e-3, "g/s"), (1.0, "kg/s")), extensive=True, at_least=0)
 VOLUME_FLOW = Kind("volume flow", "m^3/s", ((1 / 3600, "m^3/h"),), extensive=True, typical=0.1)

@@ -35,6 +35,7 @@ from coldbox.flowsheets.refrigeration.two_stage import (
     TwoStageFlash,
     TwoStageTwoEvaporators,
 )
+from coldbox.quantities import as_word
 
 __all__ = [
     "Cascade",
@@ -104,6 +105,6 @@ READY: dict[str, type[Plant]] = {
 
 
 def ready_plant(name: object) -> type[Plant]:
-    if not isinstance(name, str) or name.lower() not in READY:
+    if as_word(name) not in READY:
         raise unknown("flowsheet", name, READY)
-    return READY[name.lower()]
+    return READY[as_word(name)]

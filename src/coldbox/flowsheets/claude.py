@@ -28,7 +28,7 @@ class Claude(c.Cryoplant):
         "p_high": Parameter(q.PRESSURE, 2e6, "into the first exchanger"),
         "p_low": Parameter(q.PRESSURE, 1e5, "of the gas that returns from it"),
         "T_feed": Parameter(q.TEMPERATURE, 300.0, "into each compressor stage, and into hx1"),
-        "T_ambient": Parameter(q.TEMPERATURE, 300.0, "around the insulation"),
+        "T_ambient": Parameter(q.AMBIENT, 300.0, "around the insulation"),
         "T_expander": Parameter(q.TEMPERATURE, 180.0, "into the expander"),
         "expander_fraction": Parameter(c.SHARE, 0.6, "share of the flow through the expander"),
         "expander_efficiency": Parameter(q.EFFICIENCY, 0.8, "isentropic"),

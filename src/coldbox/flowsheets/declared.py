@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from coldbox import unit_models as u
-from coldbox.errors import InputError, read_table, unknown
+from coldbox.errors import Faults, InputError, read_table, unknown
 from coldbox.flowsheets.cryogenic.cryoplant import SIZINGS
-from coldbox.flowsheets.flowsheet import Flowsheet
-from coldbox.quantities import TEMPERATURE, Kind, Reader
+from coldbox.flowsheets.flowsheet import Flowsheet, check_size, trusted
+from coldbox.quantities import AMBIENT, Kind, Reader, as_word
 
 UNIT_TYPES: dict[str, type[u.Unit]] = {
     "compressor": u.Compressor,
@@ -34,9 +34,9 @@ TABLES = ("units", "streams", "results")
 
 
 def _unit(name: str, given: dict[str, Any]) -> u.Unit:
-    kind = given.pop("type", None)
-    if not isinstance(kind, str) or kind not in UNIT_TYPES:
-        raise unknown(f"type of unit {name}", kind, UNIT_TYPES)
+    typed = given.pop("type", None)
+    if (kind := as_word(typed)) not in UNIT_TYPES:
+        raise unknown(f"type of unit {name}", typed, UNIT_TYPES)
     if kind == "heat_exchanger" and "sizing" in given:
         raise unknown(f"quantity of {name}", "sizing", SIZINGS)
     if kind == "heat_exchanger" and (key := next(filter(given.__contains__, SIZINGS), None)):
@@ -49,35 +49,46 @@ class Declared(Flowsheet):
 
     def __init__(self, tables: Mapping[str, Any], changes: Mapping[str, object]) -> None:
         super().__init__()
-        self._tables = copy.deepcopy(
-            {key: dict(read_table(key, tables.get(key, {}))) for key in TABLES}
-        )
-        parts = {}
+        given = {key: read_table(key, tables.get(key, {})) for key in TABLES}
+        check_size(len(given["units"]))
+        self._tables = copy.deepcopy({key: dict(table) for key, table in given.items()})
+        parts, faults = {}, Faults()
         for key in ("units", "streams"):
-            for name, given in self._tables[key].items():
-                parts[name] = self._tables[key][name] = dict(read_table(f"{key}.{name}", given))
+            for name, table in self._tables[key].items():
+                with faults.noted():
+                    parts[name] = self._tables[key][name] = dict(read_table(f"{key}.{name}", table))
+        faults.check()
         for name, value in changes.items():
-            if name == "T_ambient":
-                self.parameter(name, value, TEMPERATURE)
-                continue
-            label, dot, quantity = str(name).partition(".")
-            if label not in parts:
-                raise unknown("stream or unit", label, parts)
-            if not dot and not isinstance(value, Mapping):
-                raise InputError(f"{label}: name one of its quantities, as in {label}.p")
-            parts[label] |= value if isinstance(value, Mapping) and not dot else {quantity: value}
-
-        self.add(
-            **{name: _unit(name, dict(given)) for name, given in self._tables["units"].items()}
-        )
-        for name, given in self._tables["streams"].items():
-            read_table(f"streams.{name}", given, ("from", "to", *u.Stream.parameters))
-            specifications = {
-                key: value for key, value in given.items() if key not in ("from", "to")
-            }
-            self.stream(name, given.get("from"), given.get("to"), **specifications)
+            with faults.noted():
+                self._change(parts, str(name), value)
+        for name, table in self._tables["units"].items():
+            with faults.noted():
+                self.add(**{str(name): _unit(name, {str(k): v for k, v in table.items()})})
+        for name, table in self._tables["streams"].items():
+            keys = ("from", "to", *u.Stream.parameters)
+            with faults.noted():
+                read_table(f"streams.{name}", table, keys)
+            with faults.noted():
+                specifications = {key: table[key] for key in keys[2:] if key in table}
+                self.stream(name, table.get("from"), table.get("to"), **specifications)
+        faults.check()
         for name, text in self._tables["results"].items():
-            self.result(name, text)
+            with faults.noted():
+                self.result(name, text)
+        faults.check()
+
+    def _change(self, parts: dict[str, dict], name: str, value: object) -> None:
+        label, dot, quantity = name.partition(".")
+        if name == "T_ambient":
+            self.parameter(name, value, AMBIENT)
+        elif label not in parts:
+            raise unknown("stream or unit", label, parts)
+        elif dot:
+            parts[label][quantity] = value
+        elif isinstance(value, Mapping):
+            parts[label] |= value
+        else:
+            raise InputError(f"{label}: name one of its quantities, as in {label}.p")
 
     def reader(self, name: str) -> Reader:
         label, _, quantity = str(name).partition(".")
@@ -87,4 +98,4 @@ class Declared(Flowsheet):
         return super().reader(name)
 
     def _rebuilt(self, options: Mapping[str, object]) -> Flowsheet:
-        return Declared(self._tables, {**self._settings(), **options})
+        return Declared(self._tables, {**trusted(self._settings()), **options})

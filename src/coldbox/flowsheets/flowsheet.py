@@ -9,18 +9,31 @@ from pyomo.core import Block, ConcreteModel
 from pyomo.core.expr.numvalue import NumericValue
 
 from coldbox.algebra import Expr
-from coldbox.errors import InputError, listing, shown, unknown
+from coldbox.errors import Faults, InputError, listing, shown, unknown
 from coldbox.flowsheets.exergy import Exergy
 from coldbox.flowsheets.expressions import parse
-from coldbox.flowsheets.result import Result, Status
 from coldbox.flowsheets.simulator import Simulator
 from coldbox.flowsheets.specification import check_ranges
 from coldbox.flowsheets.wiring import Link, connect
-from coldbox.quantities import NUMBER, Kind, Reader
+from coldbox.quantities import NUMBER, SI, Kind, Reader
+from coldbox.results.result import Result, Status
 from coldbox.solver import find_solver
 from coldbox.unit_models import Stream, Unit
 from coldbox.unit_models.part import Part
 from coldbox.variables import Derived, Quantity
+
+MOST_UNITS = 2000
+
+
+def check_size(units: int) -> None:
+    if units > MOST_UNITS:
+        raise InputError(
+            f"{units:,} units are too many for a flowsheet; the limit is {MOST_UNITS:,}"
+        )
+
+
+def trusted(values: Mapping[str, object]) -> dict[str, object]:
+    return {name: SI(x) if isinstance(x, float) else x for name, x in values.items()}
 
 
 def _attach(block: Block, name: str, component: Any) -> None:
@@ -56,6 +69,7 @@ class Flowsheet:
 
     def add(self, /, **units: Unit) -> None:
         """Add units under their names."""
+        check_size(len(self.units) + len(units))
         for name, unit in units.items():
             if not isinstance(unit, Unit) or unit.parent_block() is not None:
                 raise InputError(f"{name} = {shown(unit)}: expected a new unit, such as Valve()")
@@ -105,8 +119,10 @@ class Flowsheet:
 
         It is missing where `exists_if` is negative.
         """
-        if name in self._results or "." in str(name):
-            raise InputError(f"{shown(name)} cannot name a result: it is taken, or has a dot")
+        if name in self._results or "." in str(name) or not str(name).isprintable():
+            raise InputError(
+                f"{shown(name)} cannot name a result: it is taken, dotted or unprintable"
+            )
         if not isinstance(expr, NumericValue):
             text, (expr, kind) = expr, parse(expr, self._quantities())
             self._added_results[name] = text
@@ -181,8 +197,12 @@ class Flowsheet:
 
     def set(self, values: Mapping[str, object] | None = None, /, **more: object) -> None:
         """Change parameters or given quantities. If one value is refused, none is changed."""
-        variables = {name: (self.given(name), v) for name, v in {**(values or {}), **more}.items()}
-        numbers = [(variable, variable.kind.read(n, v)) for n, (variable, v) in variables.items()]
+        numbers, faults = [], Faults()
+        for name, value in {**(values or {}), **more}.items():
+            with faults.noted():
+                variable = self.given(name)
+                numbers.append((variable, variable.kind.read(name, value)))
+        faults.check()
         for variable, number in numbers:
             variable.set_value(number, skip_validation=True)
         self._started = False
@@ -199,11 +219,11 @@ class Flowsheet:
     def changed(self, values: Mapping[str, object]) -> Iterator[None]:
         """Set continuous parameters for the length of a `with` block."""
         before = {name: self.setting(name) for name in values}
-        self.set(values)
+        self.set(trusted(values))
         try:
             yield
         finally:
-            self.set(before)
+            self.set(trusted(before))
 
     def _connect(self) -> None:
         if not self._connected:
@@ -227,8 +247,11 @@ class Flowsheet:
     def simulator(self, check_given: bool = True) -> Simulator:
         """The checked and compiled model; what studies work on."""
         self._connect()
+        faults = Faults()
         for stream in self.streams.values() if check_given else ():
-            check_ranges(stream)
+            with faults.noted():
+                check_ranges(stream)
+        faults.check()
         if self._simulator is None or not self._simulator.equations.is_current():
             self._simulator = Simulator(self._model, self.units, self._anchor)
         self._simulator.table(self._results)  # now, as it may bring new parameters
@@ -262,7 +285,17 @@ class Flowsheet:
             for name, q in (self._parameters | self._results | self._expressions).items()
         }
         results = dict.fromkeys(self._results)
-        return Result(self.name, status, self._settings(), results, message=message, _kinds=kinds)
+        result = Result(self.name, status, self._settings(), results, message=message, _kinds=kinds)
+        result.case = None if self._anchor else self.case()
+        result.layout = {
+            "units": {name: type(unit).__name__ for name, unit in self.units.items()},
+            "streams": {link.stream.label: [link.source, link.target] for link in self._links},
+        }
+        return result
+
+    def case(self) -> dict[str, Any] | None:
+        """The tables of a case file that builds this plant, if there can be one."""
+        return None
 
     def report(self, x: np.ndarray) -> Result:
         """The result of the simulator's solution x, which the model then holds."""

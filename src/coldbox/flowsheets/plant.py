@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
@@ -9,10 +10,10 @@ import numpy as np
 from pyomo.core import Block, Constraint
 
 from coldbox.algebra import Expr
-from coldbox.errors import InputError, listing, unknown
-from coldbox.flowsheets.flowsheet import Flowsheet
-from coldbox.flowsheets.result import Result
-from coldbox.quantities import NUMBER, Kind, Parameter, Reader, Unset
+from coldbox.errors import Faults, InputError, listing, unknown
+from coldbox.flowsheets.flowsheet import Flowsheet, trusted
+from coldbox.quantities import NUMBER, SI, Kind, Parameter, Reader, Unset
+from coldbox.results.result import Result
 from coldbox.variables import Quantity
 
 
@@ -35,36 +36,44 @@ class Plant(Flowsheet):
     def __init__(self, /, **values: object) -> None:
         super().__init__(self.title)
         self.parameters = self.parameters_for(values)
+        faults = Faults()
         for name in values:
             if name not in self.parameters:
-                raise unknown(f"parameter of {self.title}", name, self.parameters)
+                faults.add(unknown(f"parameter of {self.title}", name, self.parameters))
         self._options: dict[str, Any] = {}
         """The parameters that shape the model, such as the fluid."""
         self._by_rule: dict[str, Quantity] = {}
         """1 while a ruled parameter is unset and else 0, so that one model serves both."""
-        in_effect, idle = {}, self.idle(values)
+        self._idle = self.idle(values)
         for name, parameter in self.parameters.items():
-            value, kind = values.get(name, parameter.default), parameter.kind
-            if name in idle:
-                self._options[name] = parameter.default
-                if not _same(kind.read(name, value), parameter.default):
-                    raise InputError(f"{name} has no effect {idle[name]}")
-            elif not isinstance(kind, Kind):
-                self._options[name] = kind.read(name, value)
-            elif name in self.ruled:
-                self.parameter(name, 1.0 if value is None else value, kind)
-                self._model.add_component(f"{name}_rule", rule := Block(concrete=True))
-                rule.unset = self._by_rule[name] = Quantity(NUMBER)
-                rule.unset.fix(float(value is None))
-                rule.in_effect = in_effect[name] = Quantity(kind, guess=1e8)
-                rule.in_effect.family = None  # from above: geometric means have a root at zero too
-            elif value is None and parameter.default is None:
-                self._options[name] = None
-            else:
-                self.parameter(name, value, kind)
+            with faults.noted():
+                self._take(name, values.get(name, parameter.default), self._idle.get(name))
+        faults.check()
+        in_effect = {name: flag.parent_block().in_effect for name, flag in self._by_rule.items()}
         self.compose(SimpleNamespace(**self._parameters | self._options | in_effect))
         self._connect()
         self._as_composed = self._outline()
+        self._vouched_for: object = None
+
+    def _take(self, name: str, value: object, idle: str | None) -> None:
+        kind, default = self.parameters[name].kind, self.parameters[name].default
+        if idle:
+            self._options[name] = default
+            if value != default and not _same(kind.read(name, value), default):
+                raise InputError(f"{name} has no effect {idle}")
+        elif not isinstance(kind, Kind):
+            self._options[name] = kind.read(name, value)
+        elif name in self.ruled:
+            self.parameter(name, SI(1) if value is None else value, kind)
+            self._model.add_component(f"{name}_rule", rule := Block(concrete=True))
+            rule.unset = self._by_rule[name] = Quantity(NUMBER)
+            rule.unset.fix(float(value is None))
+            rule.in_effect = Quantity(kind, guess=1e8)
+            rule.in_effect.family = None  # from above: geometric means have a root at zero too
+        elif value is None and default is None:
+            self._options[name] = None
+        else:
+            self.parameter(name, value, kind)
 
     @classmethod
     def parameters_for(cls, values: Mapping[str, object]) -> Mapping[str, Parameter]:
@@ -73,7 +82,11 @@ class Plant(Flowsheet):
 
     @classmethod
     def option(cls, name: str, values: Mapping[str, object]) -> Any:
-        return cls.parameters[name].kind.read(name, values.get(name, cls.parameters[name].default))
+        """An option's value, ahead of the others. A fault in it is reported later, with theirs."""
+        parameter = cls.parameters[name]
+        with suppress(InputError):
+            return parameter.kind.read(name, values.get(name, parameter.default))
+        return parameter.default
 
     def idle(self, values: Mapping[str, object]) -> Mapping[str, str]:
         """The parameters that these values leave without effect, each with "while ..."."""
@@ -109,7 +122,7 @@ class Plant(Flowsheet):
         if name in self._options:
             unset = self._options[name] is None
             reason = "is unset; give it a value first" if unset else "shapes the model"
-            if why := self.idle(self._options).get(name):
+            if why := self._idle.get(name):
                 reason = f"has no effect {why}"
             raise InputError(f"{name} cannot be varied smoothly: it {reason}")
         return super().given(name)
@@ -145,18 +158,40 @@ class Plant(Flowsheet):
             for name, value in self._settings().items()
             if name in self.parameters and value != self.parameters[name].default
         }
-        plant = type(self)(**(chosen | dict(options)))
+        plant = type(self)(**trusted(chosen | dict(options)))
         for name, text in self._added_results.items():
             plant.result(name, text)
         return plant
+
+    def case(self) -> dict[str, Any] | None:
+        if self._simulator is None or self._simulator is not self._vouched_for:
+            if self._outline() != self._as_composed:
+                return None
+            self._vouched_for = self._simulator  # spares a count of the constraints next time
+        if self._given_numbers() != self._as_composed[1]:
+            return None
+        parameters = {
+            name: self._parameters[name].kind.written(x) if name in self._parameters else x
+            for name, x in self._settings().items()
+            if x is not None
+        }
+        results = {"results": dict(self._added_results)} if self._added_results else {}
+        return {"flowsheet": self.title, "parameters": parameters} | results
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_vouched_for": None}
+
+    def _given_numbers(self) -> list[float]:
+        return [q.value for name, q in self.inputs().items() if name not in self._parameters]
 
     def _outline(self) -> tuple[int, list[float]]:
         """Enough to notice that the user has changed the model."""
         constraints = sum(1 for _ in self._model.component_data_objects(Constraint, active=True))
         constraints += len(self._results) - len(self._added_results)
-        return constraints, [q.value for n, q in self.inputs().items() if n not in self._parameters]
+        return constraints, self._given_numbers()
 
     def _settings(self) -> dict[str, Any]:
         options = {name: getattr(value, "name", value) for name, value in self._options.items()}
+        options = {name: value for name, value in options.items() if name not in self._idle}
         settings = {name: self.setting(name) for name in self._parameters} | options
         return {name: settings[name] for name in self.parameters if name in settings} | settings

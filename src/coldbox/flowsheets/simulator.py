@@ -10,8 +10,8 @@ from pyomo.core import Block
 from coldbox.errors import InputError, listing
 from coldbox.flowsheets.limits import Limits, model_conditions
 from coldbox.flowsheets.readout import Profiles, States, Table
-from coldbox.flowsheets.result import Result
 from coldbox.flowsheets.specification import check_degrees_of_freedom, owner
+from coldbox.results.result import Result
 from coldbox.solver import Solver
 from coldbox.solver.continuation import Continuation
 from coldbox.solver.equations import Equations

@@ -9,6 +9,7 @@ from pyomo.core.expr import identify_variables
 from scipy import sparse
 
 from coldbox.errors import InputError, listing
+from coldbox.quantities import TEMPERATURE
 from coldbox.solver.equations import Equations
 from coldbox.solver.structure import Flaw, flaws, levels
 from coldbox.unit_models import Stream
@@ -108,6 +109,7 @@ def check_ranges(stream: Stream) -> None:
         if all(name in known for name in names.values()):
             fault = stream.medium.range_fault({k: known[name] for k, name in names.items()}, region)
             if fault:
-                raise InputError(
-                    f"{listing(k for name in names.values() for k in keys[name])}: {fault}"
-                )
+                culprits = listing(k for name in names.values() for k in keys[name])
+                is_low = list(names) == ["T"] and known[names["T"]] < stream.medium.T_range[0]
+                advice = TEMPERATURE.advice(known[names["T"]]) if is_low else ""
+                raise InputError(f"{culprits}: {fault}{advice}")

@@ -83,12 +83,20 @@ class Fluid:
         dome = self.dome.formula(p)
         return {"dew": dome.dew, "bubble": dome.bubble}
 
-    def temperature(self, p: float, h: float, composition: Mapping[str, float]) -> float:
+    def locate(self, p: float, h: float, composition: Mapping[str, float]) -> tuple[float, float]:
         edges = self.dome.enthalpies(p)
         if edges.bubble < h < edges.dew:
-            ends = [self.temperature(p, edge, {}) for edge in (edges.bubble, edges.dew)]
-            return float(np.interp(h, [edges.bubble, edges.dew], ends))
-        return self.flash.temperature(p, "h", h, liquid=h <= edges.bubble)[0]
+            ends = np.array([self.locate(p, edge, {}) for edge in (edges.bubble, edges.dew)])
+            T, s = (float(np.interp(h, [edges.bubble, edges.dew], pair)) for pair in ends.T)
+            return T, s
+        T, ln_delta = self.flash.temperature(p, "h", h, liquid=h <= edges.bubble)
+        return T, self.flash.properties(T, ln_delta)["s"]
+
+    def outline(self, composition: Mapping[str, float]) -> dict[str, np.ndarray]:
+        p, T_bubble, T_dew, liquid, vapour = np.array(self.data.saturation).T
+        T, density = np.append(T_bubble, T_dew[::-1]), np.append(liquid, vapour[::-1])
+        phase = Phase(self.data.equation, T, np.log(density / self.data.equation.density_reducing))
+        return {"p": np.append(p, p[::-1]), "T": T, "h": phase.h, "s": phase.s}
 
     def coexistence(self, liquid: State, vapour: State) -> list[Expr]:
         return []

@@ -48,7 +48,7 @@ def throttling(fluid: str, *, T: object, p: object, p_low: object = 101325.0) ->
         return _Isotherms(medium)(kelvin, medium.flash.density(pressure, kelvin, liquid))
 
     (_, h, coefficient), (_, h_low, _) = state(high), state(low)
-    T_throttled = medium.temperature(low, h, {})
+    T_throttled = medium.locate(low, h, {})[0]
     edges = medium.dome.enthalpies(low)
     quality = float((h - edges.bubble) / (edges.dew - edges.bubble))
     if fault := medium.range_fault({"p": low, "h": h, "T": T_throttled, "quality": quality}, "any"):

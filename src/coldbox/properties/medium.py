@@ -89,8 +89,11 @@ class Medium(Protocol):
     def boundaries(self, p: Expr, composition: Composition) -> dict[str, Expr]:
         """The enthalpies at which the phase changes, from the highest down: "dew", "bubble"."""
 
-    def temperature(self, p: float, h: float, composition: Mapping[str, float]) -> float:
-        """A start value."""
+    def locate(self, p: float, h: float, composition: Mapping[str, float]) -> tuple[float, float]:
+        """T and s, in numbers: for start values and diagrams."""
+
+    def outline(self, composition: Mapping[str, float]) -> dict[str, np.ndarray] | None:
+        """p, T, h and s around the dome, from the bubble side; None if there is none to draw."""
 
     def coexistence(self, liquid: State, vapour: State) -> list[Expr]:
         """Equations that make a bubble and a dew state, at one pressure, each other's partners."""

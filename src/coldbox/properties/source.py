@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from coldbox.errors import InputError, listing, unknown
+from coldbox.notation import tidy
 from coldbox.properties.cache import remembered
 from coldbox.properties.equation import Equation
 from coldbox.properties.helmholtz import TERM_TYPES
@@ -58,9 +59,12 @@ def _names_by_alias() -> dict[str, str]:
 def proper_name(name: object) -> str:
     """CoolProp's own name for a fluid given by any alias, in any letter case."""
     known = _names_by_alias()
-    for alias, proper in known.items():
-        if isinstance(name, str) and alias.lower() == name.strip().lower():
-            return proper
+    for ignored in ("", " -_"):  # as in R-717 or carbon dioxide
+        plain = str.maketrans("", "", ignored)
+        typed = tidy(name).lower().translate(plain) if isinstance(name, str) else None
+        for alias, proper in known.items():
+            if alias.lower().translate(plain) == typed:
+                return proper
     raise unknown("fluid", name, known)
 
 

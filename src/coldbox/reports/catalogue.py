@@ -3,6 +3,7 @@
 import json
 
 from coldbox.flowsheets import READY, Plant
+from coldbox.flowsheets.cryogenic.cryoplant import SURFACE
 from coldbox.quantities import Kind, Parameter
 
 
@@ -13,6 +14,32 @@ def summary(plant: type[Plant]) -> str:
 def listing() -> str:
     width = max(map(len, READY))
     return "\n".join(f"{name:{width}}  {summary(plant)}" for name, plant in READY.items())
+
+
+def markdown() -> str:
+    """docs/catalogue.md."""
+    lines = [
+        "# Catalogue",
+        "",
+        "Made from the code by `python -m coldbox.reports.catalogue > docs/catalogue.md`.",
+        "`coldbox new NAME` prints any of these as a case file, with a study to try.",
+        "",
+        "| Plant | What it is |",
+        "|---|---|",
+        *(f"| [`{name}`](#{name}) | {summary(plant)} |" for name, plant in READY.items()),
+    ]
+    for name, plant in READY.items():
+        parameters = plant.parameters_for({})
+        sized = SURFACE if "sizing" in parameters and name != "claude" else {}
+        lines += ["", f"## {name}", "", summary(plant), ""]
+        lines += ["| Parameter | Default | Meaning |", "|---|---|---|"]
+        for key, p in parameters.items():
+            if key not in sized or key == "sizing":
+                default = "unset" if p.default is None else _default(p).replace('"', "")
+                more = "; then also the geometry of [`claude`](#claude)" if key in sized else ""
+                lines.append(f"| `{key}` | {default} | {p.doc}{more} |")
+        lines += ["", f"Results: {', '.join(f'`{key}`' for key in plant().figures())}."]
+    return "\n".join(lines)
 
 
 def _default(parameter: Parameter) -> str:
@@ -44,3 +71,7 @@ def template(plant: type[Plant]) -> str:
         lines += ["", "# For a study, uncomment:"]
         lines += [f"# {line}" for line in plant.example.splitlines()]
     return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    print(markdown())

@@ -1,19 +1,53 @@
 """A result as files in a folder. Each appears whole or not at all, and replaces only its like."""
 
-import csv
 import hashlib
 import json
 import os
+import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import Any
 
 from coldbox.errors import InputError
-from coldbox.flowsheets.result import Result
+from coldbox.results.result import Result, as_result
+from coldbox.studies.text import decode, read_bytes
 
-RESULT, TABLE = "result.json", "table.csv"
+RESULT, REPORT = "result.json", "report.html"
+OURS = re.compile(
+    r"result\.(json|xlsx)|report\.html|(results|streams|units|profiles|table)\.csv"
+    r"|figure-\d\d+-[a-z-]+\.(svg|png)"
+)
+"""The names of all that Coldbox may write. None comes from the user."""
 RECORD = ".coldbox.json"
 """The checksums of the files that Coldbox has written in a folder."""
+Place = str | os.PathLike[str]
+
+
+def save(result: Any, folder: Place) -> Path:
+    """Write what `--out` does, for a `Result` or a sweep's table. Returns the report's path."""
+    return Folder(folder).save(as_result(result))
+
+
+def load(path: Place) -> Result:
+    """A saved result.json."""
+    text = decode(read_bytes(path := Path(path)), path)
+    try:
+        return Result.from_dict(json.loads(text))
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"cannot read {path} as a result: {error}") from None
+
+
+def rebuild(path: Place, folder: Place | None) -> Path:
+    """The reports of a saved result, by default beside it."""
+    result = load(path)
+    target = Folder(Path(path).parent if folder is None else folder, source=Path(path))
+    try:
+        return target.save(result)
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} is not a whole result: {error!r}") from None
 
 
 def _checksum(path: Path) -> str:
@@ -21,59 +55,76 @@ def _checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _write_table(result: Result, file: TextIO) -> None:
-    writer = csv.writer(file)
-    for i, row in enumerate(result.rows()):
-        if i == 0:
-            writer.writerow(row)
-        writer.writerow(" ".join(cell) if isinstance(cell, list) else cell for cell in row.values())
+def _write_json(result: Result, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(result.json_pieces())
 
 
 class Folder:
     """Checked when it is opened, so that a long study does not end in a refusal."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: Place, source: Path | None = None) -> None:
+        """A `source` file in it is left alone."""
         self._path = Path(path)
+        self._spared = source and source.resolve()
         try:
             self._path.mkdir(parents=True, exist_ok=True)
-            self._ours = self._check()
-        except OSError as error:
-            raise InputError(f"--out {path}: {error.strerror}") from None
+            self._check()
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            raise InputError(f"--out {path}: {getattr(error, 'strerror', None) or error}") from None
 
-    def _check(self) -> list[str]:
+    def _check(self) -> list[Path]:
+        """The files of an earlier result."""
         try:
             record = list(json.loads((self._path / RECORD).read_bytes()))
         except (OSError, ValueError, TypeError):
             record = []
-        present = [path for name in (RESULT, TABLE) if os.path.lexists(path := self._path / name)]
-        checksums = list(map(_checksum, present))
-        for path, checksum in zip(present, checksums, strict=True):
-            if checksum not in record:
-                raise InputError(
-                    f"{path} is not as Coldbox wrote it, and would be lost; "
-                    "move it, or choose another --out"
-                )
-        return checksums
+        earlier, self._ours = [], []
+        for path in sorted(self._path.iterdir()):
+            if OURS.fullmatch(path.name.lower()):
+                checksum = _checksum(path) if path.is_file() else None
+                self._ours += [checksum] if checksum in record else []
+                if path.resolve() == self._spared:
+                    continue
+                if checksum not in record:
+                    raise InputError(
+                        f"{path} is not as Coldbox wrote it, and would be lost; "
+                        "move it, or choose another --out"
+                    )
+                earlier.append(path)
+        return earlier
 
-    def save(self, result: Result) -> None:
+    def save(self, result: Result) -> Path:
+        from coldbox.reports import gallery, page, spreadsheets
+
         try:
-            self._ours = self._check()
-            self._write(RESULT, lambda file: file.writelines(result.json_pieces()))
-            if result.table is None:
-                (self._path / TABLE).unlink(missing_ok=True)  # an earlier case's
-            else:
-                self._write(TABLE, lambda file: _write_table(result, file))
+            self._stale = set(self._check())
+            if (self._path / RESULT).resolve() != self._spared:
+                self._write(RESULT, partial(_write_json, result))
+            for grid in spreadsheets.grids(result):
+                self._write(f"{grid.name}.csv", partial(spreadsheets.write_csv, grid))
+            self._write("result.xlsx", partial(spreadsheets.write_workbook, result))
+            pictures = gallery.pictures(result)
+            for number, picture in enumerate(pictures, start=1):
+                for suffix, data in (("svg", picture.svg), ("png", picture.png)):
+                    self._write(f"figure-{number:02}-{picture.name}.{suffix}", data)
+            self._write(REPORT, page.page(result, pictures).encode(errors="replace"))
+            for path in self._stale:
+                path.unlink()
         except OSError as error:
             raise InputError(f"cannot write in {self._path}: {error.strerror}") from None
+        return self._path / REPORT
 
-    def _write(self, name: str, fill: Callable[[TextIO], object]) -> None:
+    def _write(self, name: str, content: bytes | Callable[[Path], object]) -> None:
         draft = self._path / f".{name}.{os.getpid()}.tmp"
         try:
-            with draft.open("w", encoding="utf-8", newline="") as file:
-                fill(file)
+            draft.write_bytes(content) if isinstance(content, bytes) else content(draft)
             if name != RECORD:  # on record before it is in place, in case of a crash between
                 self._ours.append(_checksum(draft))
-                self._write(RECORD, lambda file: json.dump(self._ours, file))
+                self._write(RECORD, json.dumps(self._ours).encode())
             draft.replace(self._path / name)
+            self._stale.discard(self._path / name)
         finally:
             draft.unlink(missing_ok=True)

@@ -1,155 +1,44 @@
-"""A result as tables in engineering units."""
+"""A result in a terminal."""
 
-from collections.abc import Mapping, Sequence
+import sys
 
+from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from coldbox.flowsheets.result import Result, limit_key
-from coldbox.quantities import NUMBER, POWER
-from coldbox.reports.layout import in_one_unit, text_table
-from coldbox.reports.study_tables import study_tables
+from coldbox.results.result import Result
+from coldbox.results.sheet import Sheet
+from coldbox.results.sheets import messages, sheets
 
 STYLES = {"solved": "green", "optimal": "green", "infeasible": "yellow", "failed": "red"}
-STREAM_COLUMNS = {"mass_flow": "flow", "p": "p", "T": "T", "h": "h", "s": "s", "quality": "quality"}
-EXCHANGER_ROWS = (
-    "duty",
-    "UA",
-    "pinch",
-    "mean_difference",
-    "warm_end_approach",
-    "cold_end_approach",
-    "area",
-    "tubes",
-    "tube_length",
-    "height",
-    "shell_diameter",
-    "pressure_drop_hot",
-    "pressure_drop_cold",
-    "heat_leak",
-    "length",
-    "width",
-    "partitioned_approach",
-    "merged_approach",
-    "NTU",
-    "useful_NTU",
-    "capacity_ratio",
-    "effectiveness",
-    "ineffectiveness",
-    *(
-        f"loss_by_{cause}"
-        for cause in ("surface", "conduction", "side_leak", "supports", "imbalance")
-    ),
-)
+PLAIN = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)
 
 
-def _figures(title: str, result: Result, values: Mapping[str, float | None]) -> Table:
-    rows = []
-    for name, value in values.items():
-        symbol, (number,) = in_one_unit(result._kinds[name], [value])
-        rows.append((name, number, "" if value is None else symbol))
-    return text_table(title, ("", "", ""), rows, left=(0, 2))
-
-
-def _streams(result: Result) -> Table:
-    streams = result._streams
-    fluids = list(dict.fromkeys(stream["fluid"] for stream in streams.values()))
-    columns = {"\nstream": list(streams)}
-    if len(fluids) > 1:
-        columns["\nfluid"] = [stream["fluid"] for stream in streams.values()]
-    texts = len(columns)
-    for name, header in STREAM_COLUMNS.items():
-        kind = result._kinds.get(f"{next(iter(streams))}.{name}", NUMBER)
-        digits = 5 if name in ("T", "p") else 4
-        symbol, cells = in_one_unit(kind, [stream[name] for stream in streams.values()], digits)
-        columns[f"{header}\n{symbol}" if symbol else f"\n{header}"] = cells
-    columns["\nphase"] = [stream["phase"] or "out of range" for stream in streams.values()]
-    title = "Streams" if len(fluids) > 1 else f"Streams ({fluids[0]})"
-    rows = list(zip(*columns.values(), strict=True))
-    return text_table(title, list(columns), rows, left=(*range(texts), len(columns) - 1))
-
-
-def _exchangers(result: Result, names: Sequence[str]) -> Table:
-    rows = []
-    for quantity in EXCHANGER_ROWS:
-        kinds = [kind for name in names if (kind := result._kinds.get(f"{name}.{quantity}"))]
-        if kinds:
-            symbol, cells = in_one_unit(kinds[0], [result.units[n].get(quantity) for n in names])
-            rows.append((quantity, *cells, symbol))
-    return text_table("Exchangers", ("", *names, ""), rows, left=(0, len(names) + 1))
-
-
-def _exergy(result: Result) -> Table:
-    balance, whole = result.exergy, result.exergy["supplied"] or 0.0
-    items = {name: balance[name] for name in ("supplied", "useful", "rejected", "destroyed")}
-    destroyed = [
-        (unit.get("exergy_destruction") or 0.0, name) for name, unit in result.units.items()
-    ]
-    items |= {f"  in {name}": x for x, name in sorted(destroyed, reverse=True) if x > 1e-5 * whole}
-    symbol, cells = in_one_unit(POWER, list(items.values()))
-    shares = [f"{100 * (x or 0) / whole:.1f}" if whole > 0 else "-" for x in items.values()]
-    rows = list(zip(items, cells, shares, strict=True))
-    return text_table(f"Exergy at {balance['T_ambient']:g} K", ("", symbol, "%"), rows, left=(0,))
-
-
-def _active(result: Result, objective: str) -> Table:
-    rows = []
-    for entry in result.active:
-        kind, goal = result._kinds[limit_key(entry)], result._kinds[objective]
-        size, symbol = kind.engineering_unit(entry["bound"])
-        price = f"{goal.show(entry['shadow_price'] * size, 3)} per {symbol or 'unit'}"
-        side = "at least" if entry["side"] == "min" else "at most"
-        name = entry["limit"] if entry["unit"] is None else f"{entry['unit']}: {entry['limit']}"
-        rows.append((name, f"{side} {kind.show(entry['bound'])}", price))
-    headers = ("limit", "bound", f"{objective} changes by")
-    return text_table("Limits that stop it", headers, rows, left=(0, 1, 2))
-
-
-def _design_tables(result: Result) -> list[Table]:
-    tables: list[Table] = []
-    if goal := result.objective:
-        best = f"Design of {'most' if goal['sense'] == 'maximize' else 'least'} {goal['name']}"
-        title = best if result.status == "optimal" else "Closest design"
-        tables.append(
-            _figures(title, result, {name: result.parameters[name] for name in goal["varied"]})
+def _table(sheet: Sheet) -> Table:
+    unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+    table = Table(
+        box=box.SIMPLE_HEAD if unicode else PLAIN,
+        show_header=any(sheet.headers),
+        show_edge=False,
+        pad_edge=False,
+        collapse_padding=True,
+    )
+    for i, header in enumerate(sheet.headers):
+        table.add_column(
+            Text(header), justify="left" if i in sheet.left else "right", overflow="fold"
         )
-        if optima := goal.get("optima"):
-            kind = result._kinds[goal["name"]]
-            rows = [(kind.show(optimum["value"], 6), str(optimum["starts"])) for optimum in optima]
-            tables.append(text_table("Local optima", (goal["name"], "starts"), rows, left=()))
-        if result.status == "optimal" and result.active:
-            tables.append(_active(result, goal["name"]))
-    if result.results:
-        tables.append(_figures("Results", result, result.results))
-    tables.append(_streams(result))
-    loads = {
-        f"{name}.{key}": unit[key]
-        for name, unit in result.units.items()
-        for key in ("power", "duty")
-        if key in unit and "UA" not in unit
-    }
-    tables += [_figures("Powers and duties", result, loads)] if loads else []
-    exchangers = [name for name, unit in result.units.items() if "UA" in unit]
-    tables += [_exchangers(result, exchangers[i : i + 5]) for i in range(0, len(exchangers), 5)]
-    return tables + ([_exergy(result)] if result.exergy and not result.violated else [])
+    for row in sheet.rows:
+        table.add_row(*map(Text, row))  # as Text, so that a user's names are never markup
+    return table
 
 
 def show(result: Result, console: Console) -> None:
     heading = Text(f"{result.flowsheet}: ", style="bold")
     console.print(heading.append(result.status, style=f"bold {STYLES[result.status]}"))
-    if not result.violated or result.message != result.violated[0]["message"]:
-        messages = [result.message] if result.message else []
-    else:
-        messages = [entry["message"] for entry in result.violated]
-    for message in messages:
+    for message in messages(result):
         console.print(Text(message), soft_wrap=True)
-    if result.status == "failed":
-        return
-
-    tables = _design_tables(result) if result.table is None else study_tables(result, console.width)
-    for table in tables:
+    for sheet in sheets(result, console.width):
         console.print()
-        console.print(table.title, soft_wrap=True)
-        table.title = None
-        console.print(table)
+        console.print(Text(sheet.title, style="bold"), soft_wrap=True)
+        console.print(_table(sheet))

@@ -8,11 +8,12 @@ import numpy as np
 
 from coldbox.errors import InputError
 from coldbox.flowsheets import Flowsheet
-from coldbox.flowsheets.result import Result
 from coldbox.quantities import Count
+from coldbox.results.result import Result
 from coldbox.solver import find_solver
 from coldbox.studies.goal import Goal, check_plant, read_bounds, read_ranges
 from coldbox.studies.optimize import inside_ranges, report
+from coldbox.studies.record import recorded
 from coldbox.studies.search import ACTIVE, Outcome, Search
 
 SAME_POINT = 1e-4
@@ -42,6 +43,7 @@ class Point:
         return float(np.linalg.norm(self.place - other.place))
 
 
+@recorded
 def boundary(
     plant: Flowsheet,
     *,

@@ -1,23 +1,24 @@
 """The case file: a plant, its parameters, and at most one study."""
 
-import json
 import os
-import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from coldbox.errors import InputError, listing, read_table, shown
+from coldbox.errors import Faults, InputError, each, listing, read_names, read_table, shown
 from coldbox.flowsheets import Flowsheet, ready_plant
 from coldbox.flowsheets.declared import TABLES, Declared
 from coldbox.flowsheets.rating import rating
-from coldbox.flowsheets.result import Result
+from coldbox.results.result import Result
 from coldbox.studies.boundary import boundary
+from coldbox.studies.case_file import read_file
+from coldbox.studies.goal import read_bounds, read_ranges
 from coldbox.studies.machines import intermediate_pressure, ranking
 from coldbox.studies.optimize import optimize
+from coldbox.studies.points import Points
+from coldbox.studies.record import plain
 from coldbox.studies.sensitivity import sensitivity
-from coldbox.studies.sweep import GOAL_KEYS, run_sweep
-from coldbox.studies.text import read_text
+from coldbox.studies.sweep import GOAL_KEYS, SWEEP_KEYS, run_sweep
 from coldbox.studies.tradeoff import tradeoff
 
 Case = str | os.PathLike[str] | Mapping[str, Any]
@@ -29,6 +30,7 @@ STUDIES: dict[str, tuple[Callable[..., Result], tuple[str, ...]]] = {
     "intermediate_pressure": (intermediate_pressure, ("volume_ratio",)),
     "ranking": (ranking, ("fluids", "parameter", "subject_to")),
 }
+KEYS = ("flowsheet", "parameters", *TABLES, "rating", "sweep", *STUDIES)
 SUFFIXES = (".toml", ".json")
 
 
@@ -41,46 +43,70 @@ def run(
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Run a case: a .toml or .json file, the name of a ready flowsheet, or a dict like the file.
+    """Run a case: a .toml or .json file, a saved result, the name of a ready flowsheet, or a dict.
 
     `set` overrides the case's parameters. `workers`, `scheduler` and `out` are those of `sweep`.
     """
-    content = read_table(
-        "the case",
-        read_case(case),
-        ("flowsheet", "parameters", *TABLES, "rating", "sweep", *STUDIES),
-    )
+    content, overrides = read_table("the case", read_case(case)), read_table("set", set or {})
+    faults = Faults()
+    with faults.noted():
+        read_table("the case", content, KEYS)
     studies = [name for name in content if name in STUDIES]
     if len(studies) > 1 or ("sweep" in content and studies not in ([], ["optimize"])):
         named = listing(name for name in content if name in (*STUDIES, "sweep"))
-        raise InputError(f"the case has {named}, but may hold one study, or a sweep with optimize")
+        faults.add(f"the case has {named}, but may hold one study, or a sweep with optimize")
     if "sweep" not in content and (workers != 1 or scheduler is not None):
-        raise InputError("workers and scheduler share out a sweep, and this case has none")
-    overrides = read_table("set", set or {})
-    if "rating" in content:
-        changes = {**read_table("rating", content["rating"]), **overrides}
-        plant = rating(_plant(content, {}), free=changes.pop("free", ()))
-        plant.set(changes)
-    else:
-        plant = _plant(content, overrides)
+        faults.add("workers and scheduler share out a sweep, and this case has none")
+    with faults.noted():
+        content = _with_overrides(content, overrides, None if isinstance(case, Mapping) else case)
+    with faults.noted():
+        plant = _plant(content)
+    for name in studies:
+        with faults.noted():
+            read_table(name, content[name], STUDIES[name][1])
+    if faults.messages:
+        _check_study(content, faults)
+    faults.check()
 
     if "sweep" in content:
-        axes = dict(read_table("sweep", content["sweep"]))
-        scenarios, report = axes.pop("scenarios", None), axes.pop("report", ())
-        if isinstance(scenarios, str) and not isinstance(case, Mapping):
-            scenarios = Path(case).parent / scenarios
-        if overridden := [name for name in set or () if name in axes]:
-            raise InputError(f"{overridden[0]} is swept, so it cannot be set as well")
+        axes = dict(content["sweep"])
+        options = {key: axes.pop(key) for key in SWEEP_KEYS if key in axes}
         goal = content.get("optimize")
-        return run_sweep(plant, axes, scenarios, report, goal, workers, scheduler, out, solver)
-    for name in studies:
-        study, keys = STUDIES[name]
-        return study(plant, **read_table(name, content[name], keys), solver=solver)
-    return plant.solve(solver)
+        result = run_sweep(plant, axes, goal, workers, scheduler, out, solver, **options)
+        content = {**content, "sweep": {**content["sweep"], "scenarios": result._scenarios}}
+    elif studies:
+        result = STUDIES[studies[0]][0](plant, **content[studies[0]], solver=solver)
+    else:
+        result = plant.solve(solver)
+    result.case = plain(content)
+    return result
 
 
-def _plant(content: Mapping[str, Any], overrides: Mapping[str, object]) -> Flowsheet:
-    parameters = {**read_table("parameters", content.get("parameters", {})), **overrides}
+def _with_overrides(
+    content: Mapping[str, Any], overrides: Mapping[str, object], path: Any
+) -> dict[str, Any]:
+    key = "rating" if "rating" in content else "parameters"
+    content = {**content, key: {**read_table(key, content.get(key, {})), **overrides}}
+    if "sweep" in content:
+        axes = content["sweep"] = dict(read_table("sweep", content["sweep"]))
+        if isinstance(axes.get("scenarios"), str) and path is not None:
+            axes["scenarios"] = Path(path).parent / axes["scenarios"]
+        if overridden := [name for name in overrides if name in axes]:
+            raise InputError(f"{overridden[0]} is swept, so it cannot be set as well")
+    return content
+
+
+def _plant(content: Mapping[str, Any]) -> Flowsheet:
+    plant = _design(content)
+    if "rating" in content:
+        changes = dict(read_table("rating", content["rating"]))
+        plant = rating(plant, free=changes.pop("free", ()))
+        plant.set(changes)
+    return plant
+
+
+def _design(content: Mapping[str, Any]) -> Flowsheet:
+    parameters = read_table("parameters", content.get("parameters", {}))
     own = [key for key in TABLES if key in content]
     if "flowsheet" not in content:
         if not own:
@@ -89,32 +115,44 @@ def _plant(content: Mapping[str, Any], overrides: Mapping[str, object]) -> Flows
     if own not in ([], ["results"]):
         raise InputError(f"the case names a ready flowsheet, so it cannot have {own[0]} as well")
     plant = ready_plant(content["flowsheet"])(**{str(n): value for n, value in parameters.items()})
-    for name, text in read_table("results", content.get("results", {})).items():
-        plant.result(name, text)
+    results = read_table("results", content.get("results", {}))
+    each(lambda name: plant.result(name, results[name]), results)
     return plant
+
+
+def _check_study(content: Mapping[str, Any], faults: Faults) -> None:
+    """Add the faults of a faulty case's study, as far as a plant can be built to find them."""
+    if not {"sweep", *STUDIES} & set(content):
+        return
+    given = content.get("parameters")
+    sound = {
+        name: value
+        for name, value in (given.items() if isinstance(given, Mapping) else ())
+        if not any(str(name) in message for message in faults.messages)
+    }
+    try:
+        plant = _design({**content, "parameters": sound})
+    except InputError:
+        return
+    if isinstance(axes := content.get("sweep"), Mapping):
+        with faults.noted():
+            Points(plant, {n: axes[n] for n in axes if n not in SWEEP_KEYS}, axes.get("scenarios"))
+    for table in (content[name] for name in STUDIES if isinstance(content.get(name), Mapping)):
+        for key, check in (("vary", read_ranges), ("subject_to", read_bounds)):
+            with faults.noted():
+                if key in table:
+                    check(plant, table[key])
+        for key in ("maximize", "minimize", "of"):
+            with faults.noted():
+                each(plant.__getitem__, read_names(key, table.get(key) or ()))
 
 
 def read_case(case: Case) -> object:
     if not isinstance(case, str | os.PathLike):
         return case
     path = Path(case)
-    if path.suffix.lower() not in SUFFIXES:
-        if path.suffix or path.name != os.fspath(case):
-            raise InputError(f"{shown(os.fspath(case))}: a case file must end in .toml or .json")
-        return {"flowsheet": path.name}
-    text = read_text(path)
-    try:
-        if path.suffix.lower() == ".json":
-            return json.loads(text, object_pairs_hook=_without_repeats)
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in table:
-            raise ValueError(f"{shown(key)} is given twice")
-        table[key] = value
-    return table
+    if path.suffix.lower() in SUFFIXES:
+        return read_file(path)
+    if path.suffix or path.name != os.fspath(case):
+        raise InputError(f"{shown(os.fspath(case))}: a case file must end in .toml or .json")
+    return {"flowsheet": path.name}

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from coldbox.algebra import Expr
-from coldbox.errors import InputError, read_table, shown
+from coldbox.errors import Faults, InputError, each, read_table, shown
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.limits import Condition, bound_on
 from coldbox.quantities import Kind
@@ -42,23 +43,34 @@ def read_goal(
     plant: Flowsheet, maximize: object, minimize: object, vary: object, subject_to: object
 ) -> Goal:
     check_plant(plant)
-    if (maximize is None) == (minimize is None):
-        raise InputError("optimize: give exactly one of maximize and minimize, naming a result")
+    faults = Faults()
     name = str(minimize if maximize is None else maximize)
-    sign = 1 if maximize is None else -1
-    return Goal(name, plant[name], sign, read_ranges(plant, vary), read_bounds(plant, subject_to))
+    with faults.noted():
+        if (maximize is None) == (minimize is None):
+            raise InputError("optimize: give exactly one of maximize and minimize, naming a result")
+        objective = plant[name]
+    with faults.noted():
+        ranges = read_ranges(plant, vary)
+    with faults.noted():
+        bounds = read_bounds(plant, subject_to)
+    faults.check()
+    return Goal(name, objective, 1 if maximize is None else -1, ranges, bounds)
 
 
 def read_ranges(plant: Flowsheet, vary: object) -> list[Range]:
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(f"vary = {shown(vary)}: expected parameters, each with [lowest, highest]")
-    variables = {name: plant.given(name) for name in vary}
-    return [Range(n, v, *_pair(f"vary.{n}", v.kind, vary[n])) for n, v in variables.items()]
+
+    def read(name: str) -> Range:
+        variable = plant.given(name)
+        return Range(name, variable, *_pair(f"vary.{name}", variable.kind, vary[name]))
+
+    return each(read, vary)
 
 
 def read_bounds(plant: Flowsheet, subject_to: object) -> list[Condition]:
     table = read_table("subject_to", {} if subject_to is None else subject_to)
-    return [bound for name, sides in table.items() for bound in _read_bounds(plant, name, sides)]
+    return list(chain(*each(lambda name: _read_bounds(plant, name, table[name]), table)))
 
 
 def _pair(key: str, kind: Kind, ends: object) -> tuple[float, float]:

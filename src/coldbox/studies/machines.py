@@ -8,15 +8,17 @@ import numpy as np
 from coldbox.errors import InputError, listing, read_names, unknown
 from coldbox.flowsheets import READY, Flowsheet
 from coldbox.flowsheets.refrigeration.machine import Machine
-from coldbox.flowsheets.result import Result
 from coldbox.quantities import FACTOR
+from coldbox.results.result import Result
 from coldbox.studies.optimize import optimize
+from coldbox.studies.record import recorded
 from coldbox.studies.search import Note
 from coldbox.studies.table import make_table
 
 VOLUME_RATIO = "suction_volume_1 / suction_volume_2"
 
 
+@recorded
 def intermediate_pressure(
     plant: Flowsheet, *, volume_ratio: float = 3.0, solver: str = "ipopt"
 ) -> Result:
@@ -52,6 +54,7 @@ def intermediate_pressure(
     return result
 
 
+@recorded
 def ranking(
     plant: Flowsheet,
     *,

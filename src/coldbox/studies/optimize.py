@@ -9,13 +9,15 @@ import numpy as np
 
 from coldbox.errors import listing
 from coldbox.flowsheets import Flowsheet
-from coldbox.flowsheets.result import Result, limit_key
 from coldbox.quantities import Count
+from coldbox.results.result import Result, limit_key
 from coldbox.solver import find_solver
 from coldbox.studies.goal import Goal, read_goal
+from coldbox.studies.record import recorded
 from coldbox.studies.search import Outcome, Search
 
 
+@recorded
 def optimize(
     plant: Flowsheet,
     *,

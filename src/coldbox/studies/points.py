@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.errors import InputError, shown, unknown
+from coldbox.errors import Faults, InputError, each, shown, unknown
 from coldbox.flowsheets import Flowsheet
 from coldbox.quantities import Choice, Count, Kind
 from coldbox.studies.scenarios import read_scenarios
@@ -19,15 +19,22 @@ class Points:
     def __init__(
         self, plant: Flowsheet, axes: Mapping[str, object], scenarios: object = None
     ) -> None:
-        tables = [] if scenarios is None else [read_scenarios(scenarios)]
+        tables = [] if scenarios is None else [read_scenarios(scenarios, _names(plant))]
+        self.scenarios = tables[0] if tables else None
         names = [name for table in tables for name in table] + list(axes)
         if not names:
             raise InputError("sweep: name at least one parameter with its values, or scenarios")
         if twice := next((name for name in axes if names.count(name) > 1), None):
             raise InputError(f"sweep: {twice} is both a column of the scenarios and swept itself")
-        readers = {name: plant.reader(name) for name in names}
+        faults, readers = Faults(), {}
+        for name in names:
+            with faults.noted():
+                readers[name] = plant.reader(name)
+        with faults.noted():
+            lengths = each(lambda name: _size(name, axes[name]), axes)
+        faults.check()
         sizes = [len(next(iter(table.values()))) for table in tables]
-        self.shape = (*sizes, *(_size(name, values) for name, values in axes.items()))
+        self.shape = (*sizes, *lengths)
         self.count = math.prod(self.shape)
         if self.count > MOST_POINTS:
             raise InputError(
@@ -36,13 +43,14 @@ class Points:
 
         self.smooth = [name for name in names if isinstance(readers[name], Kind)]
         """The parameters that need no new model."""
-        self._axes = [
-            {
-                name: _column(readers[name], f"scenarios: {name}", cells, rows=True)
-                for name, cells in table.items()
-            }
-            for table in tables
-        ] + [{name: _axis(readers[name], f"sweep.{name}", values)} for name, values in axes.items()]
+        self._axes: list[dict[str, np.ndarray]] = [{} for _ in tables]
+        for name, cells in (self.scenarios or {}).items():
+            with faults.noted():
+                self._axes[0][name] = _column(readers[name], f"scenarios: {name}", cells, rows=True)
+        for name, values in axes.items():
+            with faults.noted():
+                self._axes.append({name: _axis(readers[name], f"sweep.{name}", values)})
+        faults.check()
 
     def columns(self, numbers: np.ndarray) -> dict[str, np.ndarray]:
         """The parameters at these points."""
@@ -76,6 +84,12 @@ class Points:
                 yield values.tobytes() if name in self.smooth else repr(values.tolist()).encode()
 
 
+def _names(plant: Flowsheet) -> list[str]:
+    parts = plant.streams | plant.units
+    of_parts = [f"{label}.{name}" for label, part in parts.items() for name in part.parameters]
+    return [*of_parts, *plant.inputs(), *getattr(plant, "parameters", ())]
+
+
 def _size(name: str, values: Any) -> int:
     key = f"sweep.{name}"
     if isinstance(values, Mapping):
@@ -106,8 +120,8 @@ def _axis(reader: Any, key: str, values: Any) -> np.ndarray:
 
 
 def _column(reader: Any, key: str, cells: Sequence[object], rows: bool = False) -> np.ndarray:
-    read = (
-        reader.read(f"{key} (row {i + 1})" if rows else key, cell) for i, cell in enumerate(cells)
+    read = each(
+        lambda i: reader.read(f"{key} (row {i + 1})" if rows else key, cells[i]), range(len(cells))
     )
     if isinstance(reader, Kind):
         return np.fromiter(read, float)

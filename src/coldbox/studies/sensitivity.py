@@ -6,11 +6,13 @@ import numpy as np
 
 from coldbox.errors import InputError, read_names
 from coldbox.flowsheets import Flowsheet
-from coldbox.flowsheets.result import Result
+from coldbox.results.result import Result
 from coldbox.solver.newton import Newton
 from coldbox.studies.goal import check_plant
+from coldbox.studies.record import recorded
 
 
+@recorded
 def sensitivity(
     plant: Flowsheet, *, of: Sequence[str] = (), by: Sequence[str] = (), solver: str = "ipopt"
 ) -> Result:

@@ -12,12 +12,14 @@ import numpy as np
 
 from coldbox.errors import InputError, read_names, read_table, shown
 from coldbox.flowsheets import Flowsheet
-from coldbox.flowsheets.result import Result
-from coldbox.quantities import Count
+from coldbox.quantities import SI, Count
+from coldbox.results.result import Result
 from coldbox.studies.cluster import run_on_cluster
 from coldbox.studies.goal import check_plant
 from coldbox.studies.journal import Journal, fingerprint
+from coldbox.studies.optimize import optimize as optimum
 from coldbox.studies.points import Points
+from coldbox.studies.record import plain
 from coldbox.studies.search import Note
 from coldbox.studies.survey import Chunk, Rows, Survey
 from coldbox.studies.table import make_table
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     import pandas
 
 GOAL_KEYS = ("maximize", "minimize", "vary", "subject_to")
+SWEEP_KEYS = ("scenarios", "report", "maximize", "minimize")
 
 
 def sweep(
@@ -50,22 +53,24 @@ def sweep(
     optimised. With `out`, a folder, finished rows are saved there and not computed again.
     """
     axes = {**read_table("the axes", axes or {}), **more_axes}
-    return run_sweep(
-        plant, axes, scenarios, report, optimize, workers, scheduler, out, solver
-    ).table
+    result = run_sweep(plant, axes, optimize, workers, scheduler, out, solver, scenarios, report)
+    result.table.attrs["coldbox"] = result.without_rows()  # so that it can be drawn and saved
+    return result.table
 
 
 def run_sweep(
     plant: Flowsheet,
     axes: Mapping[str, Any],
-    scenarios: Any,
-    report: object,
     goal: Any,
     workers: object,
     scheduler: str | None,
     out: str | os.PathLike[str] | None,
     solver: str,
+    scenarios: Any = None,
+    report: object = (),
+    **sense: Any,
 ) -> Result:
+    """With `maximize` or `minimize` in `sense`, the result's `objective` has the best design."""
     check_plant(plant)
     workers = Count(1, 1024).read("workers", workers)
     if scheduler is not None and (workers > 1 or not isinstance(scheduler, str)):
@@ -75,7 +80,10 @@ def run_sweep(
     points = Points(plant, axes, scenarios)
     if goal is not None:
         goal = dict.fromkeys(GOAL_KEYS) | dict(read_table("optimize in a sweep", goal, GOAL_KEYS))
-    objective = [] if goal is None else [goal["maximize"] or goal["minimize"]]
+    if len(sense) + (goal is not None) > 1:
+        raise InputError("sweep: give at most one of maximize, minimize and [optimize]")
+    asked = {**axes, "scenarios": points.scenarios, "report": report or None, **sense}
+    objective = list(sense.values()) if goal is None else [goal["maximize"] or goal["minimize"]]
     report = [name for name in objective if name] + read_names("report", report)
     survey = Survey(plant, points.smooth, report, goal, solver)
     plant.simulator(check_given=False)
@@ -116,7 +124,34 @@ def run_sweep(
         result, "sweep", swept, survey.kinds, figures, list(notes), note_of, active=goal is not None
     )
     result._key_columns = [*swept, *survey.varied, *report]
+    result._axes, result._scenarios = list(swept), points.scenarios
+    result.case = result.case and plain({**result.case, "sweep": asked, "optimize": goal})
+    if sense:
+        _best_design(result, plant, points, solver, **sense)
     return result
+
+
+def _best_design(
+    result: Result, plant: Flowsheet, points: Points, solver: str, **sense: Any
+) -> None:
+    """The best workable row; or the optimum found from there, if all axes are continuous."""
+    ((direction, name),) = sense.items()
+    table, axes = result.table, result._axes
+    column = table[f"{name}_result" if name in axes else name][table["status"] == "solved"].dropna()
+    result.objective = {"sense": direction, "name": name, "varied": axes, "best": None}
+    if column.empty:
+        return
+    row = column.idxmax() if direction == "maximize" else column.idxmin()
+    best = {axis: table[axis][row] for axis in axes} | {name: column[row]}
+    vary = {
+        a: (SI(table[a].min()), SI(table[a].max())) for a in points.smooth if table[a].nunique() > 1
+    }
+    if points.scenarios is None and list(vary) == axes:
+        with plant.changed({axis: best[axis] for axis in axes}):
+            found = optimum(plant, vary=vary, solver=solver, **sense)
+        if found.status == "optimal":
+            best = {key: (found.parameters | found.results)[key] for key in best}
+    result.objective["best"] = plain(best)
 
 
 def _chunks(points: Points, wanted: np.ndarray, size: int) -> Iterator[Chunk]:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.flowsheets.result import Result
 from coldbox.quantities import Kind
+from coldbox.results.result import Result
 from coldbox.studies.search import Note
 
 

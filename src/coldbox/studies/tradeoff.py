@@ -9,11 +9,12 @@ import numpy as np
 from coldbox.errors import InputError, read_names
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.limits import bound_on
-from coldbox.flowsheets.result import Result
 from coldbox.quantities import NUMBER, Count
+from coldbox.results.result import Result
 from coldbox.solver import find_solver
 from coldbox.studies.goal import read_goal
 from coldbox.studies.optimize import inside_ranges, report
+from coldbox.studies.record import recorded
 from coldbox.studies.search import Search
 from coldbox.studies.table import make_table
 
@@ -21,6 +22,7 @@ NEAR_THE_END = 1e-6
 """At the second objective's very best, its bound would leave IPOPT no room."""
 
 
+@recorded
 def tradeoff(
     plant: Flowsheet,
     *,

@@ -161,9 +161,9 @@ class Composite:
         shares = np.unique([*np.linspace(0, 1, SAMPLES), *events.values()])
         composition = {c: values[label, "fraction", c] for c in side.warm.composition}
         T = [
-            side.warm.medium.temperature(
+            side.warm.medium.locate(
                 p[0] + s * (p[1] - p[0]), h[0] + s * (h[1] - h[0]), composition
-            )
+            )[0]
             for s in shares.tolist()
         ]
         u = np.array([-30.0, *shares, 31.0])

@@ -6,10 +6,10 @@ from pyomo.core import Block, Constraint, value
 
 from coldbox.algebra import Expr, Least, maximum
 from coldbox.quantities import (
+    AMBIENT,
     CONDUCTANCE,
     NUMBER,
     POWER,
-    TEMPERATURE,
     TEMPERATURE_DIFFERENCE,
     Count,
     Parameter,
@@ -36,7 +36,7 @@ class Counterflow(Unit):
         "warm_end_approach": Parameter(TEMPERATURE_DIFFERENCE),
         "cold_end_approach": Parameter(TEMPERATURE_DIFFERENCE),
         "heat_leak": Parameter(POWER.within(), 0.0, "from the surroundings into the cold side"),
-        "T_ambient": Parameter(TEMPERATURE, 300.0),
+        "T_ambient": Parameter(AMBIENT, 300.0),
         "min_approach": Parameter(TEMPERATURE_DIFFERENCE, 0.0),
         "sections": SECTIONS,
     }

@@ -8,7 +8,7 @@ from pyomo.core.base.block import ScalarBlock
 from pyomo.core.expr.numvalue import NumericValue
 
 from coldbox.algebra import Expr
-from coldbox.errors import unknown
+from coldbox.errors import Faults, unknown
 from coldbox.quantities import Kind, Parameter
 from coldbox.variables import Derived, Quantity
 
@@ -36,21 +36,27 @@ class Part(ScalarBlock):
     def declare(self, label: str) -> None:
         """Read what was given and create the variables, once the part is in its model."""
         self.label = label
+        faults = Faults()
         for name in self.given:
             if name not in self.parameters:
-                raise unknown(f"quantity of {label}", name, self.parameters)
+                faults.add(unknown(f"quantity of {label}", name, self.parameters))
         for name, parameter in self.parameters.items():
-            given = self.given.get(name, parameter.default)
-            key, kind = f"{label}.{name}", parameter.kind
-            if not isinstance(kind, Kind):
-                setattr(self, name, None if given is None else kind.read(key, given))
-            elif given is not None or name not in self.on_demand:
-                variable = Quantity(kind, doc=parameter.doc)
-                self.add_component(name, variable)
-                if isinstance(given, NumericValue):
-                    self.add_component(GIVEN + name, Constraint(expr=variable == given))
-                elif given is not None:
-                    variable.fix(kind.read(key, given))
+            with faults.noted():
+                self._declare(name, parameter)
+        faults.check()
+
+    def _declare(self, name: str, parameter: Parameter) -> None:
+        given = self.given.get(name, parameter.default)
+        key, kind = f"{self.label}.{name}", parameter.kind
+        if not isinstance(kind, Kind):
+            setattr(self, name, None if given is None else kind.read(key, given))
+        elif given is not None or name not in self.on_demand:
+            variable = Quantity(kind, doc=parameter.doc)
+            self.add_component(name, variable)
+            if isinstance(given, NumericValue):
+                self.add_component(GIVEN + name, Constraint(expr=variable == given))
+            elif given is not None:
+                variable.fix(kind.read(key, given))
 
     def has(self, name: str) -> bool:
         return self.component(name) is not None

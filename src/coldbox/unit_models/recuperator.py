@@ -63,7 +63,7 @@ class Recuperator(Unit):
         "side_heat_leak": Parameter(q.POWER, 0.0, "into the shell, spread evenly"),
         "radiating_area": Parameter(q.AREA, 0.0, "the shell's surface times its emissivity"),
         "support_heat_leak": Parameter(q.POWER, 0.0, "into the shell's cold end"),
-        "T_ambient": Parameter(q.TEMPERATURE, 300.0),
+        "T_ambient": Parameter(q.AMBIENT, 300.0),
         "pressure_drop_hot": Parameter(q.PRESSURE_DIFFERENCE, 0.0),
         "pressure_drop_cold": Parameter(q.PRESSURE_DIFFERENCE, 0.0),
         "friction_hot": Parameter(FRICTION, doc="f length / (2 d section^2)"),

@@ -37,7 +37,7 @@ def cycle(fluid: str, p_high: float, approach: float, **more: Parameter) -> dict
         "p_high": Parameter(q.PRESSURE, p_high, "into the first exchanger"),
         "p_low": Parameter(q.PRESSURE, 101325.0, "of the gas that returns from it"),
         "T_feed": Parameter(q.TEMPERATURE, 300.0, "into the compressor, and out of it"),
-        "T_ambient": Parameter(q.TEMPERATURE, 300.0, "for heat leaks and exergy"),
+        "T_ambient": Parameter(q.AMBIENT, 300.0, "for heat leaks and exergy"),
         "warm_end_approach": Parameter(
             q.TEMPERATURE_DIFFERENCE, approach, "of the first exchanger"
         ),

@@ -48,7 +48,7 @@ class Recuperator(Plant):
         "p_cold": Parameter(q.PRESSURE, 1e5, "at the inlet"),
         "T_hot_in": Parameter(q.TEMPERATURE, 300.0),
         "T_cold_in": Parameter(q.TEMPERATURE, 100.0),
-        "T_ambient": Parameter(q.TEMPERATURE, 300.0, "for radiation and exergy"),
+        "T_ambient": Parameter(q.AMBIENT, 300.0, "for radiation and exergy"),
         **c.with_defaults(SURFACE, UA=100.0),
         **drops("hot", "cold"),
     }

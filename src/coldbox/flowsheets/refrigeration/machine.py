@@ -7,8 +7,8 @@ from coldbox import quantities as q
 from coldbox import unit_models as u
 from coldbox.algebra import Expr, Least
 from coldbox.flowsheets.plant import Plant
-from coldbox.flowsheets.result import Result
 from coldbox.quantities import Parameter
+from coldbox.results.result import Result
 from coldbox.unit_models.stream import FluidName
 
 INSIDE = 1.001
@@ -19,7 +19,7 @@ COMPRESSION = {
     "max_pressure_ratio": Parameter(q.FACTOR, None, "of any stage; the book advises 8"),
     "max_discharge_temperature": Parameter(q.TEMPERATURE, None, "of any stage"),
     "dry_suction": Parameter(q.Switch(), False, "forbid liquid at any compressor's inlet"),
-    "T_ambient": Parameter(q.TEMPERATURE, 300.0, "for the exergy balance"),
+    "T_ambient": Parameter(q.AMBIENT, 300.0, "for the exergy balance"),
 }
 CAPACITY = {"cooling_capacity": Parameter(q.POWER.within(above=0), 1e4, "superheating included")}
 SUPERHEAT = {"superheat": Parameter(q.TEMPERATURE_DIFFERENCE, 0.0, "over the dew point")}

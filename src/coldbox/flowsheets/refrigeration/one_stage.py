@@ -6,8 +6,8 @@ from typing import Any
 from coldbox import quantities as q
 from coldbox import unit_models as u
 from coldbox.flowsheets.refrigeration import machine as m
-from coldbox.flowsheets.result import Result
 from coldbox.quantities import Parameter
+from coldbox.results.result import Result
 
 
 class SingleStage(m.Machine):

@@ -7,9 +7,9 @@ from coldbox import quantities as q
 from coldbox import unit_models as u
 from coldbox.flowsheets.refrigeration import machine as m
 from coldbox.flowsheets.refrigeration.two_stage import P_INTERMEDIATE
-from coldbox.flowsheets.result import Result
 from coldbox.properties import dry_ice
 from coldbox.quantities import Parameter
+from coldbox.results.result import Result
 
 
 class ThreeStageFlash(m.Machine):

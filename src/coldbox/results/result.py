@@ -2,18 +2,29 @@
 
 import copy
 import json
+import platform
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cache
+from importlib import metadata
 from typing import TYPE_CHECKING, Any, Literal
 
-from coldbox.errors import unknown
-from coldbox.quantities import Kind
+from coldbox.errors import InputError, shown, unknown
+from coldbox.quantities import NUMBER, Kind
 
 if TYPE_CHECKING:
     import pandas
 
 FORMAT = 1
+WORDS = ("status", "violated", "active", "message", "limit", "unit")
+"""The columns of a study's table that are text."""
 Status = Literal["solved", "optimal", "infeasible", "failed"]
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = {name: metadata.version(name) for name in ("coldbox", "CoolProp", "pyomo", "casadi")}
+    return packages | {"python": platform.python_version()}
 
 
 def limit_key(entry: dict[str, Any]) -> str:
@@ -47,6 +58,13 @@ class Result:
     """Which study made the `table`, if there is one."""
     table: Any = field(default=None, repr=False)
     """The study's DataFrame."""
+    case: dict[str, Any] | None = field(default=None, repr=False)
+    """What `run` makes this result of; None for a plant that only Python can build."""
+    layout: dict[str, Any] = field(default_factory=dict, repr=False)
+    """The type of each of the `units`, and the two ports of each of the `streams`."""
+    versions: dict[str, str] = field(default_factory=lambda: dict(_versions()), repr=False)
+    _scenarios: dict[str, list[Any]] | None = field(default=None, repr=False)
+    _axes: list[str] = field(default_factory=list, repr=False)
     _key_columns: list[str] = field(default_factory=list, repr=False)
     _streams: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     _kinds: dict[str, Kind] = field(default_factory=dict, repr=False)
@@ -90,12 +108,70 @@ class Result:
             "active": self.active,
             "objective": self.objective,
             "warnings": self.warnings,
+            "case": self.case,
+            "versions": self.versions,
+            "layout": self.layout,
+            "display": {
+                "kinds": self._kinds_in_use(),
+                "axes": self._axes,
+                "first": self._key_columns,
+            },
         } | ({} if self.study is None else {"study": self.study})
+
+    def kind(self, name: str) -> Kind:
+        return self._kinds.get(name, NUMBER)
+
+    def _kinds_in_use(self) -> list[dict[str, Any]]:
+        """Each way of showing a number, with the names that it is for."""
+        groups: dict[tuple, list[str]] = {}
+        for name, kind in self._kinds.items():
+            if kind.unit and (self._streams or "." not in name or name in self._key_columns):
+                groups.setdefault((kind.unit, kind.display), []).append(name)
+        return [
+            {"unit": unit, "shown_in": list(map(list, display)), "of": names}
+            for (unit, display), names in groups.items()
+        ]
+
+    def without_rows(self) -> dict[str, Any]:
+        return copy.deepcopy(self._head())
+
+    @classmethod
+    def from_dict(cls, saved: Any) -> "Result":
+        """The inverse of `to_dict`."""
+        if not isinstance(saved, dict) or not {"format", "flowsheet", "status"} <= set(saved):
+            raise InputError("this is no result of Coldbox")
+        if saved["format"] != FORMAT:
+            raise InputError(f"format = {shown(saved['format'])}, but this Coldbox reads {FORMAT}")
+        public = [f.name for f in fields(cls) if f.name in saved and not f.name.startswith("_")]
+        result = cls(**{name: saved[name] for name in public})
+        result.versions = saved.get("versions", {})
+        display = saved.get("display", {})
+        result._streams = saved["streams"]
+        result._axes, result._key_columns = display.get("axes", []), display.get("first", [])
+        for entry in display.get("kinds", []):
+            kind = Kind("", entry["unit"], tuple(map(tuple, entry["shown_in"])))
+            result._kinds |= dict.fromkeys(entry["of"], kind)
+        if "rows" in saved:
+            import pandas
+
+            table = pandas.DataFrame(saved["rows"])
+            for name in table.columns:
+                if name in WORDS:
+                    table[name] = pandas.Series([row[name] for row in saved["rows"]], dtype=object)
+                elif table[name].isna().all():
+                    table[name] = float("nan")
+            result.table = table.set_index("result") if result.study == "sensitivity" else table
+        return result
+
+    def _repr_html_(self) -> str:
+        from coldbox.results.markup import as_html
+
+        return as_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What `coldbox run --json` prints."""
         rows = {} if self.table is None else {"rows": list(self.rows())}
-        return copy.deepcopy(self._head()) | rows
+        return self.without_rows() | rows
 
     def json_pieces(self) -> Iterator[str]:
         """`to_dict` as JSON text, a row at a time."""
@@ -107,3 +183,14 @@ class Result:
         for i, row in enumerate(self.rows()):
             yield ("," if i else "") + "\n    " + json.dumps(row, allow_nan=False)
         yield "\n  ]\n}\n"
+
+
+def as_result(value: Any) -> Result:
+    """A result, or the DataFrame that `sweep` returns."""
+    if isinstance(value, Result):
+        return value
+    if "coldbox" not in getattr(value, "attrs", {}):
+        raise InputError(f"expected a result or the table of a sweep, not {shown(value)}")
+    result = Result.from_dict(value.attrs["coldbox"])
+    result.table = value
+    return result

@@ -1,16 +1,14 @@
-"""The table of a study, cut down to what a terminal can show."""
+"""The table of a study, cut down to what a page can show."""
 
+import json
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
-from rich.table import Table
-
-from coldbox.flowsheets.result import Result
-from coldbox.quantities import NUMBER
-from coldbox.reports.layout import MISSING, in_one_unit, text_table
+from coldbox.results.result import WORDS, Result
+from coldbox.results.sheet import MISSING, Sheet, in_one_unit
 
 MOST_ROWS = 60
-WORDS = ("status", "violated", "active", "message", "limit", "unit")
 TITLES = {
     "sweep": "Points",
     "tradeoff": "Trade-off",
@@ -21,10 +19,29 @@ TITLES = {
 NEGLIGIBLE = 5e-5
 
 
-def study_tables(result: Result, width: int) -> list[Table]:
+def study_sheets(result: Result, width: int) -> list[Sheet]:
     if result.study == "sensitivity":
         return _sensitivities(result)
-    return [_rows(result, width), *([_tally(result)] if result.study == "sweep" else [])]
+    sheets = [_rows(result, width), *([_tally(result)] if result.study == "sweep" else [])]
+    if best := (result.objective or {}).get("best"):
+        sheets.append(figures(design_title(result), result, best))
+    return sheets
+
+
+def design_title(result: Result) -> str:
+    goal = result.objective or {}
+    return f"Design of {'most' if goal['sense'] == 'maximize' else 'least'} {goal['name']}"
+
+
+def figures(title: str, result: Result, values: Mapping[str, Any]) -> Sheet:
+    rows = []
+    for name, value in values.items():
+        if isinstance(value, float | None):
+            symbol, (number,) = in_one_unit(result.kind(name), [value])
+            rows.append((name, number, "" if value is None else symbol))
+        else:
+            rows.append((name, value if isinstance(value, str) else json.dumps(value), ""))
+    return Sheet(title, ("", "", ""), rows, left=(0, 2))
 
 
 def _outcome(row: dict[str, Any]) -> str:
@@ -39,11 +56,11 @@ def _cells(result: Result, name: str, values: list[Any]) -> tuple[str, list[str]
     if not all(value is None or isinstance(value, float) for value in values):
         return f"\n{name}", [str(value) for value in values]
     numbers = [None if value != value else value for value in values]
-    symbol, cells = in_one_unit(result._kinds.get(name, NUMBER), numbers)
+    symbol, cells = in_one_unit(result.kind(name), numbers)
     return f"{name}\n{symbol}" if symbol else f"\n{name}", cells
 
 
-def _rows(result: Result, width: int) -> Table:
+def _rows(result: Result, width: int) -> Sheet:
     table, count = result.table, len(result.table)
     step = -(-count // MOST_ROWS)
     rows = table.iloc[::step].to_dict("records")
@@ -59,30 +76,30 @@ def _rows(result: Result, width: int) -> Table:
         columns[header] = cells
     title = TITLES[str(result.study)] + (f" (1 in {step} of {count:,})" if step > 1 else "")
     if step > 1 or len(columns) < len(names):
-        title += "; --out or --json gives the whole table"
+        title += "; the saved files hold the whole table"
     body = list(zip(*columns.values(), outcomes, strict=True))
-    return text_table(
+    return Sheet(
         title, [*columns, "\nlimit" if "limit" in table else "\noutcome"], body, (len(columns),)
     )
 
 
-def _tally(result: Result) -> Table:
+def _tally(result: Result) -> Sheet:
     table = result.table
     counts = Counter(
         zip(table["status"], (", ".join(v[:1]) for v in table["violated"]), strict=True)
     )
     rows = [(f"{count:,}", *outcome) for outcome, count in counts.most_common()]
-    return text_table("Outcomes", ("points", "status", "first broken limit"), rows, left=(1, 2))
+    return Sheet("Outcomes", ("points", "status", "first broken limit"), rows, left=(1, 2))
 
 
-def _sensitivities(result: Result) -> list[Table]:
+def _sensitivities(result: Result) -> list[Sheet]:
     """For each result, the parameters that move it, the strongest first."""
     tables = []
     for name, derivatives in result.table.iterrows():
-        kind, value, rows = result._kinds[name], result.results[name], []
+        kind, value, rows = result.kind(name), result.results[name], []
         for parameter, derivative in derivatives.dropna().items():
             given = result.parameters[parameter]
-            size, symbol = result._kinds[parameter].engineering_unit(given)
+            size, symbol = result.kind(parameter).engineering_unit(given)
             relative = derivative * given / value if value and given else None
             if abs(derivative if relative is None else relative) > NEGLIGIBLE:
                 change = f"{kind.show(derivative * size, 3)} per {symbol or 'unit'}"
@@ -91,5 +108,5 @@ def _sensitivities(result: Result) -> list[Table]:
         if rows and value is not None:
             body = [row[1:] for row in sorted(rows)]
             headers = ("parameter", "% per %", "derivative")
-            tables.append(text_table(f"{name} = {kind.show(value)}", headers, body, left=(0, 2)))
+            tables.append(Sheet(f"{name} = {kind.show(value)}", headers, body, left=(0, 2)))
     return tables

@@ -1,0 +1,20 @@
+"""Each figure is a function of a result. It takes or makes matplotlib axes, and returns them."""
+
+from coldbox.reports.figures.diagrams import pressure_enthalpy, temperature_entropy
+from coldbox.reports.figures.drawing import flowsheet
+from coldbox.reports.figures.losses import exergy_losses, heat_inverse_temperature, heat_temperature
+from coldbox.reports.figures.studies import curves, feasibility_map, front, outline, sensitivities
+
+__all__ = [
+    "curves",
+    "exergy_losses",
+    "feasibility_map",
+    "flowsheet",
+    "front",
+    "heat_inverse_temperature",
+    "heat_temperature",
+    "outline",
+    "pressure_enthalpy",
+    "sensitivities",
+    "temperature_entropy",
+]

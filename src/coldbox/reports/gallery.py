@@ -1,0 +1,89 @@
+"""Which figures a result gets, as SVG and PNG."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from coldbox.reports import figures as f
+from coldbox.reports.figures import canvas, diagrams, drawing, studies
+from coldbox.results.result import Result
+
+MOST_EXCHANGERS = 30
+MOST_OUTPUTS = 6
+SETTINGS: Any = canvas.SETTINGS | {"svg.fonttype": "none", "svg.hashsalt": "coldbox"}
+Plan = tuple[str, str, Callable[..., Any]]
+"""A name for its files, which is never the user's; a caption; and what draws it."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    caption: str
+    width: float
+    """In inches."""
+    svg: bytes
+    png: bytes
+
+
+def _of_design(result: Result) -> Iterator[Plan]:
+    if drawing.can_draw(result):
+        caption = "The flowsheet. Streams have the numbers of the stream table."
+        marked = " A heavy outline marks a unit whose limit is broken." if result.violated else ""
+        yield "flowsheet", caption + marked, f.flowsheet
+    for fluid in diagrams.fluids(result):
+        caption = f"States of {fluid}, numbered as in the stream table, and its dome."
+        yield "t-s", caption, partial(f.temperature_entropy, fluid=fluid)
+        yield "p-h", caption, partial(f.pressure_enthalpy, fluid=fluid)
+    for unit, profile in list(result.profiles.items())[:MOST_EXCHANGERS]:
+        if "q" in profile:
+            yield "q-t", f"Temperatures along {unit}.", partial(f.heat_temperature, unit=unit)
+            if min(profile["T_hot"] + profile["T_cold"]) > 0:
+                caption = f"The area is the entropy generated in {unit} by passing the heat."
+                yield "q-inverse-t", caption, partial(f.heat_inverse_temperature, unit=unit)
+    if result.exergy.get("supplied") and not result.violated:
+        yield "exergy", "Exergy destroyed in each unit.", f.exergy_losses
+
+
+def _of_study(result: Result) -> Iterator[Plan]:
+    if result.study == "tradeoff":
+        yield "front", "No design is better in both objectives than these.", f.front
+    elif result.study == "boundary":
+        if len(result._key_columns) == 2:
+            yield "outline", "Each stretch is named by the limit that it lies on.", f.outline
+    elif result.study == "sensitivity":
+        for name in [n for n in result.table.index if result.results[n]][:MOST_OUTPUTS]:
+            yield "sensitivity", f"What moves {name}.", partial(f.sensitivities, of=name)
+    elif result._key_columns:
+        keys = studies.map_axes(result)
+        if keys and min(result.table[name].nunique() for name in keys) > 3:
+            yield "map", "Each point has the colour of its first broken limit.", f.feasibility_map
+        for name in studies.outputs(result)[:MOST_OUTPUTS]:
+            yield "curves", f"{name}, where the plant is workable.", partial(f.curves, y=name)
+
+
+def pictures(result: Result) -> list[Picture]:
+    found = []
+    plans = _of_design(result) if result.table is None else _of_study(result)
+    with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG leaves it to the viewer
+        for name, caption, draw in plans:
+            size = (9.5, 5.8) if name == "map" else canvas.SIZE
+            page = Figure(figsize=size, layout="constrained")
+            FigureCanvasAgg(page)
+            draw(result, page.add_subplot())
+            png, svg = io.BytesIO(), io.BytesIO()
+            page.savefig(png, format="png", dpi=150)
+            page.set_layout_engine("none")
+            page.savefig(svg, format="svg", dpi=150, metadata={"Date": None})
+            found.append(
+                Picture(name, caption, page.get_figwidth(), svg.getvalue(), png.getvalue())
+            )
+    return found

@@ -1,0 +1,137 @@
+"""A result as tables in engineering units."""
+
+from collections.abc import Sequence
+
+from coldbox.quantities import POWER
+from coldbox.results.result import Result, limit_key
+from coldbox.results.sheet import Sheet, in_one_unit
+from coldbox.results.study_sheets import design_title, figures, study_sheets
+
+STREAM_COLUMNS = {"mass_flow": "flow", "p": "p", "T": "T", "h": "h", "s": "s", "quality": "quality"}
+EXCHANGER_ROWS = (
+    "duty",
+    "UA",
+    "pinch",
+    "mean_difference",
+    "warm_end_approach",
+    "cold_end_approach",
+    "area",
+    "tubes",
+    "tube_length",
+    "height",
+    "shell_diameter",
+    "pressure_drop_hot",
+    "pressure_drop_cold",
+    "heat_leak",
+    "length",
+    "width",
+    "partitioned_approach",
+    "merged_approach",
+    "NTU",
+    "useful_NTU",
+    "capacity_ratio",
+    "effectiveness",
+    "ineffectiveness",
+    *(
+        f"loss_by_{cause}"
+        for cause in ("surface", "conduction", "side_leak", "supports", "imbalance")
+    ),
+)
+
+
+def _streams(result: Result) -> Sheet:
+    streams = result._streams
+    fluids = list(dict.fromkeys(stream["fluid"] for stream in streams.values()))
+    columns = {"\n": [str(i + 1) for i in range(len(streams))], "\nstream": list(streams)}
+    if len(fluids) > 1:
+        columns["\nfluid"] = [stream["fluid"] for stream in streams.values()]
+    texts = len(columns)
+    for name, header in STREAM_COLUMNS.items():
+        kind = result.kind(f"{next(iter(streams))}.{name}")
+        digits = 5 if name in ("T", "p") else 4
+        symbol, cells = in_one_unit(kind, [stream[name] for stream in streams.values()], digits)
+        columns[f"{header}\n{symbol}" if symbol else f"\n{header}"] = cells
+    columns["\nphase"] = [stream["phase"] or "out of range" for stream in streams.values()]
+    title = "Streams" if len(fluids) > 1 else f"Streams ({fluids[0]})"
+    rows = list(zip(*columns.values(), strict=True))
+    return Sheet(title, list(columns), rows, left=(*range(texts), len(columns) - 1))
+
+
+def _exchangers(result: Result, names: Sequence[str]) -> Sheet:
+    rows = []
+    for quantity in EXCHANGER_ROWS:
+        kinds = [
+            result.kind(f"{name}.{quantity}") for name in names if quantity in result.units[name]
+        ]
+        if kinds:
+            symbol, cells = in_one_unit(kinds[0], [result.units[n].get(quantity) for n in names])
+            rows.append((quantity, *cells, symbol))
+    return Sheet("Exchangers", ("", *names, ""), rows, left=(0, len(names) + 1))
+
+
+def _exergy(result: Result) -> Sheet:
+    balance, whole = result.exergy, result.exergy["supplied"] or 0.0
+    items = {name: balance[name] for name in ("supplied", "useful", "rejected", "destroyed")}
+    destroyed = [
+        (unit.get("exergy_destruction") or 0.0, name) for name, unit in result.units.items()
+    ]
+    items |= {f"  in {name}": x for x, name in sorted(destroyed, reverse=True) if x > 1e-5 * whole}
+    symbol, cells = in_one_unit(POWER, list(items.values()))
+    shares = [f"{100 * (x or 0) / whole:.1f}" if whole > 0 else "-" for x in items.values()]
+    rows = list(zip(items, cells, shares, strict=True))
+    return Sheet(f"Exergy at {balance['T_ambient']:g} K", ("", symbol, "%"), rows, left=(0,))
+
+
+def _active(result: Result, objective: str) -> Sheet:
+    rows = []
+    for entry in result.active:
+        kind, goal = result.kind(limit_key(entry)), result.kind(objective)
+        size, symbol = kind.engineering_unit(entry["bound"])
+        price = f"{goal.show(entry['shadow_price'] * size, 3)} per {symbol or 'unit'}"
+        side = "at least" if entry["side"] == "min" else "at most"
+        name = entry["limit"] if entry["unit"] is None else f"{entry['unit']}: {entry['limit']}"
+        rows.append((name, f"{side} {kind.show(entry['bound'])}", price))
+    headers = ("limit", "bound", f"{objective} changes by")
+    return Sheet("Limits that stop it", headers, rows, left=(0, 1, 2))
+
+
+def _design_tables(result: Result) -> list[Sheet]:
+    tables: list[Sheet] = []
+    if goal := result.objective:
+        title = design_title(result) if result.status == "optimal" else "Closest design"
+        tables.append(
+            figures(title, result, {name: result.parameters[name] for name in goal["varied"]})
+        )
+        if optima := goal.get("optima"):
+            kind = result.kind(goal["name"])
+            rows = [(kind.show(optimum["value"], 6), str(optimum["starts"])) for optimum in optima]
+            tables.append(Sheet("Local optima", (goal["name"], "starts"), rows, left=()))
+        if result.status == "optimal" and result.active:
+            tables.append(_active(result, goal["name"]))
+    if result.results:
+        tables.append(figures("Results", result, result.results))
+    tables.append(_streams(result))
+    loads = {
+        f"{name}.{key}": unit[key]
+        for name, unit in result.units.items()
+        for key in ("power", "duty")
+        if key in unit and "UA" not in unit
+    }
+    tables += [figures("Powers and duties", result, loads)] if loads else []
+    exchangers = [name for name, unit in result.units.items() if "UA" in unit]
+    tables += [_exchangers(result, exchangers[i : i + 5]) for i in range(0, len(exchangers), 5)]
+    return tables + ([_exergy(result)] if result.exergy and not result.violated else [])
+
+
+def messages(result: Result) -> list[str]:
+    """Why the plant cannot work, or why the solver failed."""
+    if not result.violated or result.message != result.violated[0]["message"]:
+        return [result.message] if result.message else []
+    return [entry["message"] for entry in result.violated]
+
+
+def sheets(result: Result, width: int) -> list[Sheet]:
+    """`width`, in characters, decides how many columns of a study are shown."""
+    if result.table is not None:
+        return study_sheets(result, width)
+    return _design_tables(result) if result._streams else []
