@@ -203,8 +203,12 @@ def collins() -> None:
     _example_optimum(cb.flowsheets.Collins, starts=10)
 
 
+def prico() -> None:
+    _example_optimum(cb.flowsheets.Prico, starts=0)
+
+
 if __name__ == "__main__":
-    every = (sweep, losses, optimum, process, scaling, memory, collins)
+    every = (sweep, losses, optimum, process, scaling, memory, collins, prico)
     parts = {part.__name__: part for part in every}
     for name in sys.argv[1:] or parts:
         parts[name]()

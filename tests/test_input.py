@@ -169,12 +169,13 @@ def test_scenario_tables(data, tmp_path, clean):
     [
         (WITH_TABLE, b'cooling_capacity\n"1,500"', "ambiguous"),
         (WITH_TABLE, b"cooling_capacity;superheat\n1.500;0,5", "ambiguous"),
+        (WITH_TABLE, b"superheat\n#DIV/0!\n2", "row 1"),
         (CASE.replace("0.5, 2.5", "0,5, 2,5").encode(), None, "line 6: the commas"),
         (CASE.replace("= 0.7", "0.7").encode(), None, "line 4: Expected '='"),
         (b"\x00\x01\x02\x00\x00\x00\x00", None, "not text"),
         (b"#" * 5_000_001, None, "over 5 MB"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_what_cannot_be_read_is_named(case, table, words, tmp_path):
     with pytest.raises(cb.InputError, match=words):

@@ -15,7 +15,8 @@ from coldbox.reports.catalogue import template
 def test_defaults_work_and_the_exergy_balance_closes(name):
     result = solved(READY[name]())
     exergy, units = result["exergy"], result["units"].values()
-    assert not result["warnings"]
+    # Nitrogen and heavy hydrocarbons do part into two liquids in these coolers.
+    assert not [warning for warning in result["warnings"] if "second liquid" not in warning]
     destroyed = [unit["exergy_destruction"] for unit in units]
     assert min(destroyed) > -1e-7 * exergy["supplied"]
     spent = exergy["useful"] + exergy["rejected"] + sum(destroyed)

@@ -2,6 +2,7 @@
 
 from coldbox.errors import unknown
 from coldbox.flowsheets.claude import Claude
+from coldbox.flowsheets.cryogenic.blends import ArgonLiquefier, AutoCascade, MixedRefrigerant, Prico
 from coldbox.flowsheets.cryogenic.expanders import (
     ClaudeWet,
     Collins,
@@ -38,6 +39,8 @@ from coldbox.flowsheets.refrigeration.two_stage import (
 from coldbox.quantities import as_word
 
 __all__ = [
+    "ArgonLiquefier",
+    "AutoCascade",
     "Cascade",
     "CascadeRegenerative",
     "Claude",
@@ -55,7 +58,9 @@ __all__ = [
     "LindeHampson",
     "LindeHeatEngine",
     "LindeIntermediateCooling",
+    "MixedRefrigerant",
     "PrecooledLinde",
+    "Prico",
     "Recuperator",
     "ReversedBrayton",
     "SingleStage",
@@ -86,6 +91,10 @@ READY: dict[str, type[Plant]] = {
         LindeIntermediateCooling,
         LindeHeatEngine,
         Recuperator,
+        MixedRefrigerant,
+        ArgonLiquefier,
+        Prico,
+        AutoCascade,
         SingleStage,
         SingleStageRegenerative,
         Transcritical,

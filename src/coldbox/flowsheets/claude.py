@@ -5,6 +5,8 @@ compressor - aftercooler - hx1 - splitter - hx2 - hx3 - valve - separator - liqu
               returned - hx1 - hx2 ----------- mixer - hx3 ---------'
 """
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from coldbox import quantities as q
@@ -23,7 +25,7 @@ class Claude(c.Cryoplant):
 
     title = "claude"
     parameters = {
-        "fluid": Parameter(FluidName(), "Air", "any CoolProp fluid with transport properties"),
+        "fluid": Parameter(FluidName(), "Air", "a fluid with transport properties, or a blend"),
         "mass_flow": Parameter(q.MASS_FLOW.within(above=0), 1.0, "through the compressor"),
         "p_high": Parameter(q.PRESSURE, 2e6, "into the first exchanger"),
         "p_low": Parameter(q.PRESSURE, 1e5, "of the gas that returns from it"),
@@ -35,7 +37,7 @@ class Claude(c.Cryoplant):
         "warm_end_approach": Parameter(q.TEMPERATURE_DIFFERENCE, 10.0, "of the first exchanger"),
         "min_approach": Parameter(q.TEMPERATURE_DIFFERENCE, 1.0, "allowed in any exchanger"),
         **c.SURFACE,
-        "sizing": Parameter(q.Choice(tuple(c.SIZINGS)), "coiled_tube", "or plate_fin"),
+        "sizing": replace(c.SURFACE["sizing"], default="coiled_tube", doc="or plate_fin, or none"),
         "compressor_stages": Parameter(q.Count(1, 20), 3, "of equal pressure ratio"),
         "compressor_efficiency": Parameter(q.EFFICIENCY, 0.8, "isentropic, of each stage"),
         "expander_recovery": Parameter(q.FRACTION, 0.0, "share of its power that is put to use"),
@@ -48,6 +50,12 @@ class Claude(c.Cryoplant):
 maximize = "liquid_fraction"
 vary = { T_expander = ["150 K", "290 K"], expander_fraction = [0.1, 0.95] }
 subject_to = { total_area = { max = "70 m^2" } }"""
+
+    @classmethod
+    def parameters_for(cls, values: Mapping[str, object]) -> Mapping[str, Parameter]:
+        """A blend cannot be sized."""
+        is_blend = getattr(cls.option("fluid", values), "parts", None)
+        return c.with_defaults(cls.parameters, sizing="none") if is_blend else cls.parameters
 
     def compose(self, p: Any) -> None:
         self.add(
@@ -97,19 +105,22 @@ subject_to = { total_area = { max = "70 m^2" } }"""
         result("liquid_flow", liquid.mass_flow, q.MASS_FLOW)
         power = self["compressor.power"] - p.expander_recovery * self["expander.power"]
         yields = liquid.mass_flow - 1e-6 * feed.mass_flow
-        least_work = liquid.h - intake.h - p.T_ambient * (liquid.s - intake.s)
+        least_work = self.least_work(p, intake, liquid)
         work = result("specific_work", power / liquid.mass_flow, q.SPECIFIC_ENERGY, yields)
         result("figure_of_merit", least_work * liquid.mass_flow / power, exists_if=yields)
         result("compressor_power", self["compressor.power"], q.POWER)
         result("expander_power", self["expander.power"], q.POWER)
         result("T_expander_outlet", exhaust.T, q.TEMPERATURE)
-        result("total_area", total("area"), q.AREA)
+        if p.sizing != "none":
+            result("total_area", total("area"), q.AREA)
         result("total_UA", total("UA"), q.CONDUCTANCE)
         pinches = [self[f"{hx}.pinch"].expr for hx in EXCHANGERS]
         result("min_approach", Least(pinches), q.TEMPERATURE_DIFFERENCE)
         result("total_heat_leak", total("heat_leak"), q.POWER)
         result("pressure_drop_forward", total("pressure_drop_hot"), q.PRESSURE_DIFFERENCE)
         result("pressure_drop_return", total("pressure_drop_cold"), q.PRESSURE_DIFFERENCE)
+        if p.sizing == "none":
+            return
         capital = result("capital_cost", p.area_price * total("area"), q.MONEY)
         running = result("running_cost", p.energy_price * work, q.MASS_PRICE)
         result(

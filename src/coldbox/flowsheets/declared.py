@@ -52,6 +52,8 @@ class Declared(Flowsheet):
         given = {key: read_table(key, tables.get(key, {})) for key in TABLES}
         check_size(len(given["units"]))
         self._tables = copy.deepcopy({key: dict(table) for key, table in given.items()})
+        self._parts: dict[str, object] = {}
+        """Amounts of a blend's components, which exist only once the streams are joined."""
         parts, faults = {}, Faults()
         for key in ("units", "streams"):
             for name, table in self._tables[key].items():
@@ -76,6 +78,8 @@ class Declared(Flowsheet):
             with faults.noted():
                 self.result(name, text)
         faults.check()
+        if self._parts:
+            self.set(self._parts)
 
     def _change(self, parts: dict[str, dict], name: str, value: object) -> None:
         label, dot, quantity = name.partition(".")
@@ -83,6 +87,8 @@ class Declared(Flowsheet):
             self.parameter(name, value, AMBIENT)
         elif label not in parts:
             raise unknown("stream or unit", label, parts)
+        elif quantity.endswith("_parts"):
+            self._parts[name] = value
         elif dot:
             parts[label][quantity] = value
         elif isinstance(value, Mapping):
@@ -98,4 +104,4 @@ class Declared(Flowsheet):
         return super().reader(name)
 
     def _rebuilt(self, options: Mapping[str, object]) -> Flowsheet:
-        return Declared(self._tables, {**trusted(self._settings()), **options})
+        return Declared(self._tables, {**trusted(self._settings()), **self._parts, **options})

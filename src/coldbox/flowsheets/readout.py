@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from coldbox.algebra import Expr
+from coldbox.errors import listing
 from coldbox.flowsheets.limits import Condition
 from coldbox.flowsheets.specification import owner
 from coldbox.quantities import TEMPERATURE
@@ -70,6 +71,10 @@ class States:
                     *(b.quantities() if isinstance(b, Stream) else (("p", b.state.p), ("T", b.T))),
                     ("quality", b.state.quality),
                     ("density", b.state.density),
+                    *(
+                        ((name,), x)
+                        for name, x in {**b.state.composition, **b.state.details}.items()
+                    ),
                 )
             },
         )
@@ -81,7 +86,7 @@ class States:
         found = [
             (not isinstance(block, Stream), f"{_title(block)}: {fault}")
             for block, values in zip(self._blocks, self._table.grouped(x).values(), strict=True)
-            if (fault := _fault(block, {name: values[name] for name in names}))
+            if (fault := _fault(block, {name: values[name] for name in names} | _details(values)))
         ]
         return min(found, key=lambda entry: entry[0])[1] if found else None
 
@@ -108,10 +113,20 @@ class States:
             for bound, sign in zip(s.medium.T_range, (1, -1), strict=True)
         ]
 
+    def doubts(self, x: np.ndarray) -> list[str]:
+        """Each doubt about the streams' phases once, with the streams that it is about."""
+        found: dict[str, list[str]] = {}
+        for block, values in zip(self._blocks, self._table.grouped(x).values(), strict=True):
+            if isinstance(block, Stream) and block.composition:
+                for doubt in block.medium.doubts(values | _details(values)):
+                    found.setdefault(doubt, []).append(block.label)
+        return [f"{listing(labels)}: {doubt}" for doubt, labels in found.items()]
+
     def streams(self, x: np.ndarray) -> dict[str, dict[str, Any]]:
         rows = {}
         for block, values in zip(self._blocks, self._table.grouped(x).values(), strict=True):
             if isinstance(block, Stream):
+                values = {name: x for name, x in values.items() if isinstance(name, str)}
                 if _fault(block, values):  # only an infeasible plant gets here
                     values |= dict.fromkeys(("T", "s", "quality", "density", "phase"))
                 else:
@@ -122,6 +137,11 @@ class States:
                         values["quality"] = None
                 rows[block.label] = {"fluid": block.medium.name} | values
         return rows
+
+
+def _details(values: Mapping[Any, Any]) -> dict[str, Any]:
+    """What only the medium is to see. Its keys are tuples, to keep it apart."""
+    return {key[0]: number for key, number in values.items() if isinstance(key, tuple)}
 
 
 def _fault(block: Any, values: Mapping[str, float | None]) -> str | None:

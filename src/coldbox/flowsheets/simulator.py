@@ -27,9 +27,9 @@ SOLVED = 1e-7
 
 def _recipe(block: Block) -> Recipe:
     state = block.state
-    inputs = {"p": state.p, "h": state.h}
+    inputs = {"p": state.p, "h": state.h, **state.composition}
     inputs |= {name: v for name in ("T", "s") if (v := block.component(name)) is not None}
-    if getattr(block, "region", None) == "saturated":
+    if getattr(block, "region", None) == "saturated" or hasattr(block, "is_saturated"):
         inputs["quality"] = state.quality
 
     def likely(values: dict[str, float]) -> bool:
@@ -174,6 +174,7 @@ class Simulator:
         if result.violated:
             result.status, result.message = "infeasible", result.violated[0]["message"]
         else:
+            result.warnings = self.states.doubts(x)
             for name, unit in self._units.items():
                 profile = result.profiles.get(name, {})
                 found = unit.warnings() + (unit.profile_warnings(profile) if profile else [])

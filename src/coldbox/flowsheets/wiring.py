@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 
 from coldbox.errors import InputError, listing, unknown
 from coldbox.properties import Medium
+from coldbox.properties.charge import common_medium
 from coldbox.quantities import PRESSURE_DIFFERENCE
 from coldbox.unit_models import Limit, Stream, Unit
 from coldbox.unit_models.part import GIVEN
@@ -104,12 +105,12 @@ def _medium(streams: list[Stream]) -> Medium:
         raise InputError(
             f"no fluid is named for {listing(s.label for s in streams)}; give one of them a fluid"
         )
-    if len(named) > 1:
+    if (medium := common_medium([stream.fluid for stream in named.values()])) is None:
         meeting = listing(f"{name} in {stream.label}" for name, stream in reversed(named.items()))
         raise InputError(
             f"different fluids would meet: {meeting}; streams that are joined share one fluid"
         )
-    return next(iter(named.values())).fluid
+    return medium
 
 
 def _open_pressure_loops(units: Mapping[str, Unit]) -> None:

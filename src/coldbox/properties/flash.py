@@ -14,7 +14,7 @@ LN_DELTA_RANGE = (-80.0, 2.5)
 TABLE_SLACK = 0.02
 
 
-def _rising_root(
+def rising_root(
     function: Callable[[float], tuple[float, float]], x: float, low: float, high: float, step: float
 ) -> float:
     """The root of a rising function that returns value and slope; the nearer end if it has none."""
@@ -59,7 +59,7 @@ class Flash:
             values, slopes = self._evaluate((T, ln_delta))
             return values[0] - p, slopes[3]
 
-        return _rising_root(excess, guess if start is None else start, low, high, step)
+        return rising_root(excess, guess if start is None else start, low, high, step)
 
     def temperature(self, p: float, name: str, target: float, liquid: bool) -> tuple[float, float]:
         """T and ln(delta) where "h" or "s" has the target value."""
@@ -83,7 +83,7 @@ class Flash:
             along_isobar = by_T[row] - by_density[row] * by_T[0] / (by_density[0] or 1e-300)
             return values[row] - target, along_isobar
 
-        T = _rising_root(excess, T_bubble if liquid else T_dew, low, high, 2 * data.T_critical)
+        T = rising_root(excess, T_bubble if liquid else T_dew, low, high, 2 * data.T_critical)
         return T, self.density(p, T, liquid, ln_delta)
 
     def are_stable(self, T: np.ndarray, ln_delta: np.ndarray, side: np.ndarray) -> np.ndarray:

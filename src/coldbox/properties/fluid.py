@@ -12,14 +12,20 @@ from coldbox.properties import dry_ice
 from coldbox.properties.dome import Dome
 from coldbox.properties.equation import Phase
 from coldbox.properties.flash import Flash
-from coldbox.properties.medium import Composition, Region, State
+from coldbox.properties.medium import (
+    QUALITY_SLACK,
+    Composition,
+    Medium,
+    Region,
+    State,
+    phase_by_quality,
+)
 from coldbox.properties.source import FluidData, proper_name, read_fluid
 from coldbox.properties.states import FlashState, SaturatedState
 from coldbox.properties.transport import PROMISED_ERROR, Transport, read_transport_fits
 from coldbox.quantities import PRESSURE, TEMPERATURE
 
-# Qualities nearer than this to 0 or 1 count as one phase, and temperatures as inside their range.
-QUALITY_SLACK = 1e-5
+# Temperatures this near to their range count as inside it.
 T_SLACK = 1e-6
 T_MIN_SUBLIMING = 150.0
 
@@ -34,9 +40,7 @@ def _fluid(name: str) -> "Fluid":
     return Fluid(read_fluid(name))
 
 
-class Fluid:
-    components: tuple[str, ...] = ()
-
+class Fluid(Medium):
     def __init__(self, data: FluidData) -> None:
         self.data, self.name = data, data.name
         self.dome = Dome(data)
@@ -79,7 +83,7 @@ class Fluid:
             return SaturatedState(self, block, p, h, quality)
         return FlashState(self, block, p, h, region)
 
-    def boundaries(self, p: Expr, composition: Composition) -> dict[str, Expr]:
+    def boundaries(self, p: Expr, composition: Composition, block: Block = None) -> dict[str, Expr]:
         dome = self.dome.formula(p)
         return {"dew": dome.dew, "bubble": dome.bubble}
 
@@ -97,9 +101,6 @@ class Fluid:
         T, density = np.append(T_bubble, T_dew[::-1]), np.append(liquid, vapour[::-1])
         phase = Phase(self.data.equation, T, np.log(density / self.data.equation.density_reducing))
         return {"p": np.append(p, p[::-1]), "T": T, "h": phase.h, "s": phase.s}
-
-    def coexistence(self, liquid: State, vapour: State) -> list[Expr]:
-        return []
 
     def are_stable(self, roots: np.ndarray) -> np.ndarray:
         return self.flash.are_stable(*roots)
@@ -124,9 +125,7 @@ class Fluid:
     def describe(self, p: float, T: float, quality: float) -> str:
         if p >= self.data.p_critical:
             return "supercritical" if self.data.T_critical <= T else "liquid"
-        if QUALITY_SLACK < quality < 1 - QUALITY_SLACK:
-            return "two-phase"
-        return "gas" if quality > 0.5 else "liquid"
+        return phase_by_quality(quality)
 
     def range_fault(self, values: Mapping[str, float], region: Region) -> str | None:
         data, dome, name = self.data, self.dome, self.name

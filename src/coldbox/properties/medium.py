@@ -2,16 +2,17 @@
 
 A stream is mass flow, pressure, enthalpy and, where the medium has one, a composition. Everything
 else comes from a `State`, which the medium writes into a Pyomo block. A pure fluid, a blend, a
-salt solution and moist air differ only behind these two protocols.
+salt solution and moist air differ only behind these two classes.
 """
 
-from collections.abc import Callable, Mapping
-from typing import Any, Literal, Protocol
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal
 
 import numpy as np
 from pyomo.core import Block, Var
 
 from coldbox.algebra import Expr
+from coldbox.errors import InputError
 
 Region = Literal["any", "vapour", "gas", "liquid", "saturated"]
 """What is known of a state's phase by design; the less is open, the fewer equations it needs.
@@ -23,52 +24,66 @@ Composition = Mapping[str, Expr]
 """Mass fractions of the medium's `components`."""
 
 
-class State(Protocol):
+QUALITY_SLACK = 1e-5
+"""Qualities nearer than this to 0 or 1 count as one phase."""
+
+
+def phase_by_quality(quality: float) -> str:
+    if QUALITY_SLACK < quality < 1 - QUALITY_SLACK:
+        return "two-phase"
+    return "gas" if quality > 0.5 else "liquid"
+
+
+class State:
     """Properties at one pressure, enthalpy and composition, as Pyomo expressions."""
 
+    medium: "Medium"
     p: Expr
     h: Expr
+    T: Expr
+    s: Expr
+    density: Expr
+    quality: Expr
+    """The vapour's share of the mass."""
+    composition: Composition = {}
     unknowns: list[Var]
     """The variables that the state has added, as many as its equations."""
     roots: list[tuple[Expr, ...]]
     """What `Medium.are_stable` must see to tell a true solution from a false one."""
-
-    @property
-    def medium(self) -> "Medium": ...
-
-    @property
-    def T(self) -> Expr: ...
-
-    @property
-    def s(self) -> Expr: ...
-
-    @property
-    def density(self) -> Expr: ...
-
-    @property
-    def quality(self) -> Expr:
-        """The vapour's share of the mass."""
+    details: Mapping[str, Expr] = {}
+    """What else `Medium.range_fault` and `Medium.doubts` must see."""
 
     @property
     def T_by_h(self) -> Expr:
         """dT/dh at constant pressure, roughly and smoothly."""
+        return 1 / self.medium.typical["cp"]
+
+    def fractions_in(self, phase: str) -> Composition:
+        """The composition of the "liquid" or the "vapour"; if there is none, of its first trace."""
+        return self.composition
 
     def mean(self, of_phase: str | Callable[[Any], Expr]) -> Expr:
-        """The mass-weighted mean of a phase's `density`, `cp`, `viscosity` or `conductivity`, or
-        of a function of these and of nothing else."""
+        """The mass-weighted mean of a phase's `density`, `cp`, `viscosity` or `conductivity`,
+        or of a function of these and of nothing else."""
+        raise NotImplementedError
 
     def start(self, values: dict[str, float], known: set[str]) -> list[float]:
         """Start values of `unknowns`.
 
-        `values` holds p and h, and maybe T, s and quality. Those in `known` are right; the others
-        are guesses, and are overwritten here with better ones.
+        `values` holds p, h and the fractions, and maybe T, s and quality. Those in `known` are
+        right; the others are guesses, and are overwritten here.
         """
+        raise NotImplementedError
 
 
-class Medium(Protocol):
+class Medium:
     name: str
-    components: tuple[str, ...]
+    components: tuple[str, ...] = ()
     """Those whose mass fractions vary from stream to stream; none for a pure fluid."""
+    molar_masses: Sequence[float] = ()
+    """Of the components, if their amounts are usually counted in moles."""
+    has_explicit_boundaries = True
+    """Whether `boundaries` can do without a block."""
     typical: Mapping[str, float]
     """p, T, h, s and cp of some ordinary state, for first guesses."""
     T_range: tuple[float, float]
@@ -85,33 +100,47 @@ class Medium(Protocol):
         quality: Expr = None,
     ) -> State:
         """Add a state's equations to `block`. A saturated state also ties `quality` to h."""
+        raise NotImplementedError
 
-    def boundaries(self, p: Expr, composition: Composition) -> dict[str, Expr]:
+    def boundaries(self, p: Expr, composition: Composition, block: Block = None) -> dict[str, Expr]:
         """The enthalpies at which the phase changes, from the highest down: "dew", "bubble"."""
+        raise NotImplementedError
 
     def locate(self, p: float, h: float, composition: Mapping[str, float]) -> tuple[float, float]:
         """T and s, in numbers: for start values and diagrams."""
+        raise NotImplementedError
 
     def outline(self, composition: Mapping[str, float]) -> dict[str, np.ndarray] | None:
         """p, T, h and s around the dome, from the bubble side; None if there is none to draw."""
-
-    def coexistence(self, liquid: State, vapour: State) -> list[Expr]:
-        """Equations that make a bubble and a dew state, at one pressure, each other's partners."""
+        return None
 
     def are_stable(self, roots: np.ndarray) -> np.ndarray:
         """Whether each of many evaluated `State.roots` is stable. Their entries are on axis 0."""
+        raise NotImplementedError
 
     def describe(self, p: float, T: float, quality: float) -> str:
         """A solved state's phase: "gas", "liquid", "two-phase" or "supercritical"."""
+        raise NotImplementedError
 
     def range_fault(self, values: Mapping[str, float], region: Region) -> str | None:
         """Why these values (any of p, h, T and quality) lie outside the medium's range."""
+        raise NotImplementedError
 
     def well_inside_range(self, p: np.ndarray, T: np.ndarray, region: Region) -> tuple[Any, Any]:
         """A quick screen for `range_fault`: whether each p, and each T, is beyond doubt."""
+        raise NotImplementedError
+
+    def doubts(self, values: Mapping[str, float]) -> list[str]:
+        """What may be amiss with a solved state, given p, T, quality, fractions and details."""
+        return []
 
     def require_transport(self) -> None:
         """Raise `InputError` if there is no viscosity or conductivity."""
+        raise InputError(
+            f"{self.name} has no viscosity or conductivity, so its exchangers cannot be sized; "
+            "the cycle itself can be solved without sizing"
+        )
 
     def transport_warning(self, p: float, T_low: float, T_high: float) -> str | None:
         """Why transport properties may be off along this isobar."""
+        return None

@@ -26,6 +26,8 @@ class FluidData:
 
     name: str
     equation: Equation
+    molar_mass: float
+    acentric: float
     T_critical: float
     p_critical: float
     density_critical: float
@@ -68,6 +70,7 @@ def proper_name(name: object) -> str:
     raise unknown("fluid", name, known)
 
 
+@cache
 def read_fluid(name: str) -> FluidData:
     fields = remembered(f"fluid {name}", lambda: asdict(_read_fluid(name)))
     return FluidData(**fields | {"equation": Equation(**fields["equation"])})
@@ -92,6 +95,8 @@ def _read_fluid(name: str) -> FluidData:
             reducing["T"],
             reducing["rhomolar"] * molar_mass,
         ),
+        molar_mass=molar_mass,
+        acentric=state.acentric_factor(),
         T_critical=state.T_critical(),
         p_critical=state.p_critical(),
         density_critical=state.rhomass_critical(),

@@ -9,6 +9,7 @@ from pyomo.core import Block, Constraint, Var
 
 from coldbox.algebra import Expr, OutputName, exp, log, maximum, positive, shared
 from coldbox.properties.flash import LN_DELTA_RANGE
+from coldbox.properties.medium import State
 from coldbox.quantities import NUMBER, TEMPERATURE
 from coldbox.variables import LEAST_PRESSURE, Quantity
 
@@ -20,11 +21,12 @@ ROUNDING = 1e-6
 SIDE = {"liquid": 1.0, "vapour": -1.0}
 
 
-class FluidState:
+class FluidState(State):
     """One phase, or a liquid and a vapour joined by the lever rule."""
 
     def __init__(self, medium: "Fluid", block: Block, p: Expr, h: Expr) -> None:
-        self.medium, self.p, self.h = medium, p, h
+        self.medium: Fluid = medium
+        self.p, self.h = p, h
         self.unknowns: list[Var] = []
         self.roots: list[tuple[Expr, ...]] = []
         self.quality: Expr = None

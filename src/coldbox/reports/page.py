@@ -42,7 +42,8 @@ def _figure(picture: Picture) -> str:
     is_wide = picture.name in ("flowsheet", "map")
     return (
         f'<figure class="{"wide" if is_wide else ""}">'
-        f'<img alt="{caption}" width="{picture.width * 120:.0f}" src="data:image/svg+xml;base64,{source}">'
+        f'<img alt="{caption}" width="{picture.width * 120:.0f}" '
+        f'src="data:image/svg+xml;base64,{source}">'
         f"<figcaption>{caption}</figcaption></figure>"
     )
 

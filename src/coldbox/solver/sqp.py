@@ -4,6 +4,8 @@ At each trial design Newton's method solves the plant, and the Jacobian gives ex
 answer counts only if it passes a check of the Karush-Kuhn-Tucker conditions; else IPOPT takes over.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.optimize import minimize, nnls
 
@@ -11,8 +13,10 @@ from coldbox.solver.newton import STEP_TOLERANCE, Newton
 from coldbox.solver.problem import Problem, Solution
 
 MOST_SOLVES = 45
+"""For two varied parameters; more get more."""
 FIRST_STEP = 0.25
 """As a share of the ranges."""
+MOST_COLD_STARTS = 6
 FEASIBLE, ACTIVE, STATIONARY = 1e-9, 1e-7, 2e-5
 
 
@@ -27,12 +31,15 @@ class _Found(Exception):
 class _Reduced:
     """The objective and the scaled margins, by shares of the varied columns' ranges."""
 
-    def __init__(self, problem: Problem, varied: np.ndarray) -> None:
+    def __init__(
+        self, problem: Problem, varied: np.ndarray, start: Callable[[np.ndarray], bool]
+    ) -> None:
         (self._limits,) = problem.inequalities
         self._problem, self._varied, self._system = problem, varied, problem.equations.system
         self._newton = Newton(self._system, problem.rows, np.setdiff1d(problem.columns, varied))
         self._low = problem.domain.lower[varied]
         self.span = problem.domain.upper[varied] - self._low
+        self._start, self._cold_starts = start, 0
         self._solves, self.x = 0, problem.x.copy()
         self.z = (self.x[varied] - self._low) / self.span
         self._differentiate()
@@ -41,20 +48,27 @@ class _Reduced:
         while np.abs(z - self.z).max() > 0:
             for share in (1, 0.3, 0.1):
                 goal = z if share == 1 else self.z + share * (z - self.z)
-                x = self.x + self._tangent @ (goal - self.z)
-                x[self._varied] = self._low + goal * self.span
-                self._solves += 1
-                if self._solves > MOST_SOLVES:
-                    raise _GiveUp
+                x = self._predicted(goal)
                 # After a long step the optimum is still far, and a rough solution will do.
                 tolerance = max(0.02 * float(np.abs(goal - self.z).max()) ** 2, STEP_TOLERANCE)
                 if self._newton.solve(x, self._problem.domain, iterations=8, tolerance=tolerance):
                     break
             else:
-                raise _GiveUp
+                goal, self._cold_starts = z, self._cold_starts + 1
+                x = self._predicted(goal)
+                if self._cold_starts > MOST_COLD_STARTS or not self._start(x):
+                    raise _GiveUp
             self.x, self.z = x, goal.copy()
             self._differentiate()
         return self
+
+    def _predicted(self, z: np.ndarray) -> np.ndarray:
+        self._solves += 1
+        if self._solves > MOST_SOLVES * max(len(z) - 1, 1):
+            raise _GiveUp
+        x = self.x + self._tangent @ (z - self.z)
+        x[self._varied] = self._low + z * self.span
+        return x
 
     def _differentiate(self) -> None:
         problem, x, limits = self._problem, self.x, self._limits
@@ -86,10 +100,13 @@ class _Reduced:
         return found if margins.min() > -FEASIBLE and error < STATIONARY else None
 
 
-def solve(problem: Problem, varied: np.ndarray) -> Solution | None:
-    """`problem.x` must solve the equations, and `varied` hold the columns that they leave free."""
+def solve(
+    problem: Problem, varied: np.ndarray, start: Callable[[np.ndarray], bool]
+) -> Solution | None:
+    """`problem.x` must solve the equations, and `varied` hold the columns that they leave free.
+    `start` solves them from nothing, where Newton's method cannot follow a step."""
     try:
-        at = _Reduced(problem, varied)
+        at = _Reduced(problem, varied, start)
         weight = FIRST_STEP / max(float(np.linalg.norm(at.gradient)), 1e-3)
 
         def objective(z: np.ndarray) -> tuple[float, np.ndarray]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from coldbox import notation
 from coldbox.errors import Faults, InputError, shown
+from coldbox.quantities import as_word
 from coldbox.studies.text import decode, read_bytes
 
 HEADING = re.compile(r"(?P<name>.*?)(\s*(?:\[(?P<a>.*)\]|\((?P<b>.*)\)|, (?P<c>.*)))?", re.S)
@@ -20,7 +21,7 @@ MOST_TITLE_ROWS = 50
 def read_scenarios(source: Any, names: Collection[str]) -> dict[str, list[object]]:
     """From a CSV file, a DataFrame or a table of lists. A heading is one of `names` in any letter
     case, and may give its column a unit, as in `p_high [bar]`."""
-    spelling = {name.lower(): name for name in names}
+    spelling = {as_word(name): name for name in names}
     if isinstance(source, str | os.PathLike):
         rows = _rows(Path(source), spelling)
     elif hasattr(source, "itertuples"):
@@ -38,7 +39,7 @@ def read_scenarios(source: Any, names: Collection[str]) -> dict[str, list[object
         if not heading and all(cell == "" for cell in cells):  # a separator at the end of each line
             continue
         name, unit = _heading(heading)
-        name = name if name in names else spelling.get(name.lower(), name)
+        name = name if name in names else spelling.get(as_word(name), name)
         if name in table:
             raise InputError(f"scenarios: the column {shown(name)} appears twice")
         table[name] = [f"{cell} {unit}" for cell in cells] if unit not in ("", "-") else cells
@@ -65,7 +66,7 @@ def _header(lines: list[str], spelling: Mapping[str, str]) -> tuple[int, str]:
 
     def named(line: str, delimiter: str) -> int:
         cells = line[:10_000].split(delimiter)
-        return sum(_heading(cell.strip(' "')[:200])[0].lower() in spelling for cell in cells)
+        return sum(as_word(_heading(cell.strip(' "')[:200])[0]) in spelling for cell in cells)
 
     choices = [(named(line, d), -i, line.count(d), d) for i, line in top for d in DELIMITERS]
     _, above, count, delimiter = max(choices, key=lambda choice: choice[:3], default=(0, 0, 0, ""))
@@ -84,7 +85,7 @@ def _rows(path: Path, spelling: Mapping[str, str]) -> list[list[str]]:
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if not any(cells) or cells[0].startswith("#"):
+            if not any(cells) or cells[0].startswith("# "):
                 continue
             width = len(rows[0]) if rows else len(cells)
             used = max(i + 1 for i, cell in enumerate(rows[0] if rows else cells) if cell)

@@ -191,7 +191,9 @@ class Search:
             self.equations, x, equalities, columns, domain, rows, (objectives, weights)
         )
         moving = self.varied[self.low < self.high]
-        solution = sqp.solve(problem, moving) if quick else self._solver(problem)
+        solution = (
+            sqp.solve(problem, moving, self._simulator.start) if quick else self._solver(problem)
+        )
         if solution is None or not self._accept(solution, exact=not frozen, columns=columns):
             return None
         prices = np.bincount(of, solution.row_prices[0], minlength=len(scales))

@@ -1,5 +1,6 @@
 """The work of a sweep, a chunk of points at a time. This is what is sent to a cluster."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -56,6 +57,11 @@ class Survey:
             plant.figures(self._report).items()
         )
 
+    def _figures(self, variant: Flowsheet) -> dict[str, Any]:
+        """Those of the case's plant. A variant, such as another blend, may lack some."""
+        own = variant.figures(self._report)
+        return {name: own.get(name, math.nan) for name in self._plant.figures(self._report)}
+
     def identity(self) -> Iterator[bytes]:
         """All that a row depends on, apart from its point."""
         plant = self._plant
@@ -95,7 +101,7 @@ class Survey:
     def _simulate(self, plant: Flowsheet, values: np.ndarray) -> tuple[np.ndarray, list[Note]]:
         simulator = plant.simulator(check_given=False)
         equations, limits = simulator.equations, simulator.limits
-        table = simulator.table(plant.figures(self._report))
+        table = simulator.table(self._figures(plant))
         columns = equations.columns(plant.given(name) for name in self._swept)
         batch, solved = simulator.continuation().solve(equations.read(), columns, values)
         notes: dict[int, Note] = {}
@@ -136,7 +142,7 @@ class Survey:
         assert self._goal is not None
         goal = read_goal(plant, **self._goal)
         with inside_ranges(plant, goal):
-            table = plant.simulator().table(plant.figures(self._report))
+            table = plant.simulator().table(self._figures(plant))
             search = Search(plant, goal, find_solver(self._solver))
             outcome = search.best()
         if outcome is None:

@@ -57,20 +57,20 @@ class Side:
         warm, cold = self.warm, self.cold
         return shared(warm.p + z * (cold.p - warm.p)), shared(warm.h + z * (cold.h - warm.h))
 
-    def boundaries(self, p: Expr) -> dict[str, Expr]:
-        """Those that the stream may meet between its ends."""
-        if self.region != "any" or self.warm.region == self.cold.region == "saturated":
-            return {}
-        return self.warm.medium.boundaries(p, self.warm.composition)
-
     def add_kinks(self, block: Block, name: str) -> list[list[Expr]]:
-        warm, cold = self.boundaries(self.warm.p), self.boundaries(self.cold.p)
+        if self.region != "any" or self.warm.region == self.cold.region == "saturated":
+            return []
+        medium, warm, cold = self.warm.medium, self.warm.boundaries(), self.cold.boundaries()
         for boundary in warm:
             z = self.crossings[boundary] = Quantity(NUMBER, guess=0.5)
             block.add_component(f"{name}_{boundary}", z)
             # A pressure drop bends the boundary away from the chord between its ends.
-            chord = warm[boundary] + z * (cold[boundary] - warm[boundary])
-            bend = shared(self.boundaries(self.at(z)[0])[boundary] - chord)
+            bend = 0.0
+            if medium.has_explicit_boundaries:
+                chord = warm[boundary] + z * (cold[boundary] - warm[boundary])
+                bend = shared(
+                    medium.boundaries(self.at(z)[0], self.warm.composition)[boundary] - chord
+                )
             above = (self.warm.h - warm[boundary] - bend, self.cold.h - cold[boundary] - bend)
             block.add_component(
                 f"at_{name}_{boundary}", Constraint(expr=z == _positive_share(*above))
@@ -94,5 +94,6 @@ class Side:
             if abs(crossing.value - z) < SAME_PLACE and has_dome:
                 is_word = medium.name.isalpha() and medium.name.istitle()
                 substance = medium.name.lower() if is_word else medium.name
+                substance = "blend" if "&" in substance else substance
                 return f"the {substance} {PHASE_CHANGES[side, boundary]}"
         return None

@@ -55,7 +55,10 @@ class HeatExchanger(Counterflow):
         self.cold_end = Constraint(expr=self.cold_end_approach == hot_out.T - cold_in.T)
         self.account([hot_in, cold_in], [hot_out, cold_out], self.leak())
 
-        hot, cold = Side(hot_in, hot_out), Side(cold_out, cold_in, self.cold_phase)
+        hot, cold = (
+            Side(hot_in, hot_out),
+            Side(cold_out, cold_in, "any" if cold_in.composition else self.cold_phase),
+        )
         coupled = self.sizing is not None and bool(self.sizing.losses())
         self.compare(hot, cold, hot_in.mass_flow, coupled)
         self.reversed_duty = Limit(
@@ -65,10 +68,8 @@ class HeatExchanger(Counterflow):
             why="{excess} would have to pass from the cold stream to the hot one",
             secondary=True,
         )
-        if self.cold_phase == "vapour":
-            ends = [
-                s.h - s.medium.boundaries(s.p, s.composition)["dew"] for s in (cold_in, cold_out)
-            ]
+        if self.cold_phase == "vapour" and not cold_in.composition:
+            ends = [s.h - s.boundaries()["dew"] for s in (cold_in, cold_out)]
             self.stays_vapour = Limit(
                 SPECIFIC_ENERGY,
                 Least(ends),

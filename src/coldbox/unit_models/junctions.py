@@ -75,15 +75,17 @@ class Separator(Unit):
         self.separate(inlet, liquid, vapour)
 
     def separate(self, inlet: Stream, liquid: Stream, vapour: Stream, *more: Exchange) -> None:
-        self.mass_balance = MassBalance([inlet], [liquid, vapour], same_composition=False)
+        # The outlets are the inlet's own phases, which conserves each component.
+        self.mass_balance = MassBalance([inlet], [liquid, vapour], total_only=True)
         entering = enthalpy_flow(inlet) + sum(exchange.energy for exchange in more)
         self.energy_balance = Constraint(expr=enthalpy_flow(liquid, vapour) == entering)
         _one_pressure(self, inlet, [liquid, vapour])
         self.bubble_liquid = Constraint(expr=liquid.quality == 0)
         self.dew_vapour = Constraint(expr=vapour.quality == 1)
         self.equilibrium = ConstraintList()
-        for equation in inlet.medium.coexistence(liquid.state, vapour.state):
-            self.equilibrium.add(equation)
+        for phase, outlet in (("liquid", liquid), ("vapour", vapour)):
+            for name, fraction in inlet.state.fractions_in(phase).items():
+                self.equilibrium.add(outlet.composition[name] == fraction)
         self.account([inlet], [liquid, vapour], *more)
         self.no_liquid = Limit(
             MASS_FLOW,

@@ -45,7 +45,7 @@ def _dry(stream: Stream, why: str, label: str) -> Limit:
     explain = partial(_explain_wetness, stream, why)  # no closure, as a rating copies the plant
     if stream.region == "saturated":
         return Limit(FRACTION, stream.quality, at_least=1.0, why=explain, label=label)
-    dew = stream.medium.boundaries(stream.p, stream.composition)["dew"]
+    dew = stream.boundaries()["dew"]
     return Limit(
         SPECIFIC_ENERGY,
         stream.h,
@@ -160,7 +160,7 @@ class Pump(Compressor):
 
     def equations(self, inlet: Stream, outlet: Stream) -> None:
         super().equations(inlet, outlet)
-        if "bubble" in (edges := inlet.medium.boundaries(inlet.p, inlet.composition)):
+        if "bubble" in (edges := inlet.boundaries()):
             self.vapour_in_pump = Limit(
                 SPECIFIC_ENERGY,
                 inlet.h,

@@ -2,11 +2,14 @@
 
 from pyomo.core import Constraint
 
+from coldbox.algebra import Expr, shared
 from coldbox.errors import InputError
-from coldbox.properties import Medium, Region, fluid
+from coldbox.properties import Medium, Region
+from coldbox.properties.charge import Charge, charge
 from coldbox.quantities import (
     FRACTION,
     MASS_FLOW,
+    NUMBER,
     PRESSURE,
     SPECIFIC_ENERGY,
     SPECIFIC_ENTROPY,
@@ -15,17 +18,21 @@ from coldbox.quantities import (
     VOLUME_FLOW,
     Parameter,
 )
-from coldbox.unit_models.part import Part
+from coldbox.unit_models.part import GIVEN, Part
 from coldbox.unit_models.point import Point, add_state
 from coldbox.variables import Derived, Quantity
 
+PARTS = NUMBER.within(at_least=0)
+
 
 class FluidName:
-    def read(self, key: str, value: object) -> Medium:
+    def read(self, key: str, value: object) -> Charge:
         try:
-            return fluid(getattr(value, "name", value))
+            return charge(value)
         except InputError as error:
-            raise InputError(f"{key}: {error}") from None
+            raise InputError(
+                "\n".join(f"{key}: {line}" for line in str(error).split("\n"))
+            ) from None
 
 
 class Stream(Part):
@@ -46,9 +53,7 @@ class Stream(Part):
 
     def equations(self, medium: Medium, saturated: bool = False) -> None:
         self.medium = medium
-        self.composition = {name: Quantity(FRACTION) for name in medium.components}
-        for name, fraction in self.composition.items():
-            self.add_component(f"{name}_fraction", fraction)
+        self._add_composition()
         if saturated and not self.has("quality"):
             self.quality = Quantity(FRACTION)
         add_state(self, medium, self.p, self.composition, self._region(), self.component("quality"))
@@ -66,6 +71,41 @@ class Stream(Part):
             self.above_dew = Constraint(expr=self.T_dew + self.superheat == self.T)
         if self.has("subcooling"):
             self.below_bubble = Constraint(expr=self.T_bubble - self.subcooling == self.T)
+
+    def _add_composition(self) -> None:
+        """A stream that names its fluid has that composition, which follows its `NAME_parts`."""
+        medium = self.medium
+        self.composition = {name: Quantity(FRACTION) for name in medium.components}
+        self.parameters = dict(self.parameters)
+        for name, fraction in self.composition.items():
+            self.add_component(f"{name}_fraction", fraction)
+            self.parameters[f"{name}_fraction"] = Parameter(FRACTION, doc="by mass")
+            fraction.guess, fraction.family = 1 / len(medium.components), f"{name} in {medium.name}"
+        masses = medium.molar_masses or [1.0] * len(medium.components)
+        if self.fluid is not None:
+            parts, amounts = self.fluid.parts or {self.fluid.name: 1.0}, {}
+            for name, mass in zip(medium.components, masses, strict=True):
+                self.add_component(f"{name}_parts", amount := Quantity(PARTS))
+                amount.fix(parts.get(name, 0.0))
+                amounts[name] = amount * mass
+            total = shared(sum(amounts.values()))
+            for name, weighed in amounts.items():
+                link = Constraint(expr=self.composition[name] == weighed / total)
+                self.add_component(f"{GIVEN}{name}_fraction", link)
+        moles = {
+            n: w / M
+            for (n, w), M in zip(self.composition.items(), medium.molar_masses, strict=False)
+        }
+        for name, moles_of in moles.items():
+            self.add_component(
+                f"{name}_mole_fraction", Derived(FRACTION, moles_of / sum(moles.values()))
+            )
+
+    def boundaries(self) -> dict[str, Expr]:
+        """The enthalpies at which this stream would change phase."""
+        if not hasattr(self, "_boundaries"):
+            self._boundaries = self.medium.boundaries(self.p, self.composition, self)
+        return self._boundaries
 
     def _region(self) -> Region:
         if self.has("quality"):

@@ -106,16 +106,24 @@ class MassBalance(ConstraintList):
     """The total mass flow, and that of each component, is conserved.
 
     With `same_composition`, the outlets take the first inlet's, which holds at zero flow too.
+    With `total_only`, the unit has equations of its own for the components.
     """
 
     def __init__(
-        self, inlets: Sequence[Stream], outlets: Sequence[Stream], same_composition: bool = True
+        self,
+        inlets: Sequence[Stream],
+        outlets: Sequence[Stream],
+        same_composition: bool = True,
+        total_only: bool = False,
     ) -> None:
         super().__init__()
+        self.total_only = total_only
         self.inlets, self.outlets, self.same_composition = inlets, outlets, same_composition
 
     def lies_within(self, labels: set[str]) -> bool:
-        return all(stream.label in labels for stream in (*self.inlets, *self.outlets))
+        """Whether it balances these streams alone, and all that they carry."""
+        is_whole = not (self.total_only and self.inlets[0].composition)
+        return is_whole and all(stream.label in labels for stream in (*self.inlets, *self.outlets))
 
     def construct(self, data: Any = None) -> None:
         if self._constructed:
@@ -123,7 +131,7 @@ class MassBalance(ConstraintList):
         super().construct(data)
         inlets, outlets = self.inlets, self.outlets
         self.add(sum(s.mass_flow for s in outlets) == sum(s.mass_flow for s in inlets))
-        for name, fraction in inlets[0].composition.items():
+        for name, fraction in () if self.total_only else inlets[0].composition.items():
             if self.same_composition:
                 for outlet in outlets:
                     self.add(outlet.composition[name] == fraction)

@@ -8,12 +8,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
+from pyomo.core import Constraint
+
 from coldbox import quantities as q
 from coldbox import unit_models as u
 from coldbox.algebra import Expr, Least
 from coldbox.flowsheets.plant import Plant
 from coldbox.quantities import Parameter
 from coldbox.unit_models.counterflow import SECTIONS, Counterflow
+from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import FluidName
 
 SHARE = q.FRACTION.within(at_least=0, below=1)
@@ -82,7 +85,7 @@ class Cryoplant(Plant):
     def idle(self, values: Mapping[str, object]) -> Mapping[str, str]:
         if "sizing" not in self.parameters:
             return {}
-        sizing = self.option("sizing", values)
+        sizing = self.option("sizing", {"sizing": self.parameters["sizing"].default, **values})
         used = ["velocity_factor", *SIZINGS[sizing].parameters] if sizing in SIZINGS else []
         return {n: f"while sizing is '{sizing}'" for n in SURFACE if n not in ("sizing", *used)}
 
@@ -117,10 +120,13 @@ class Cryoplant(Plant):
     def of_type(self, *kinds: type) -> list[Any]:
         return [unit for unit in self.units.values() if isinstance(unit, kinds)]
 
-    def performance(self, p: Any, more_power: Expr = 0.0, offsets: tuple = (0.0, 0.0)) -> None:
-        """`offsets` put the liquid's h and s on the scale of the intake's."""
+    def performance(
+        self, p: Any, more_power: Expr = 0.0, offsets: tuple = (0.0, 0.0), source: Any = None
+    ) -> None:
+        """The liquid is made from `source`, by default the intake. `offsets` put its h and s on
+        that stream's scale."""
         self._connect()
-        intake, feed = self.streams["intake"], self.streams["feed"]
+        feed = self.streams["feed"]
         power = more_power + sum(unit.power for unit in self.of_type(u.IsothermalCompressor))
         if engines := self.of_type(u.Expander, u.HeatEngine):
             made = self.result("expander_power", sum(unit.power for unit in engines), q.POWER)
@@ -128,8 +134,8 @@ class Cryoplant(Plant):
         if "liquid" in self.streams:
             liquid = self.streams["liquid"]
             yields = liquid.mass_flow - 1e-6 * feed.mass_flow
-            h, s = liquid.h + offsets[0], liquid.s + offsets[1]
-            least_power = liquid.mass_flow * (h - intake.h - p.T_ambient * (s - intake.s))
+            least = self.least_work(p, source or self.streams["intake"], liquid)
+            least_power = liquid.mass_flow * (least + offsets[0] - p.T_ambient * offsets[1])
             self.result("liquid_fraction", liquid.mass_flow / feed.mass_flow)
             self.result("liquid_flow", liquid.mass_flow, q.MASS_FLOW)
             self.result("specific_work", power / liquid.mass_flow, q.SPECIFIC_ENERGY, yields)
@@ -141,6 +147,15 @@ class Cryoplant(Plant):
         self.result("figure_of_merit", least_power / power, exists_if=yields)
         self.result("power", power, q.POWER)
         self._exchangers(p)
+
+    def least_work(self, p: Any, gas: u.Stream, liquid: u.Stream) -> Expr:
+        """For a kg of liquid, from a gas of its own composition at this one's p and T."""
+        start: Any = gas
+        if liquid.composition:
+            start = self._model.unliquefied = Point("the product as a gas", imagined=True)
+            start.at(liquid.medium, gas.p, liquid.composition)
+            start.as_warm = Constraint(expr=start.T == gas.T)
+        return liquid.h - start.h - p.T_ambient * (liquid.s - start.s)
 
     def _exchangers(self, p: Any) -> None:
         exchangers = self.of_type(Counterflow, u.Recuperator)

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from coldbox.errors import InputError, unknown
-from coldbox.properties import Medium, fluid
+from coldbox.properties import Medium
+from coldbox.properties.charge import medium_named
 from coldbox.quantities import PRESSURE, SPECIFIC_ENERGY, SPECIFIC_ENTROPY, TEMPERATURE
 from coldbox.reports.figures.canvas import (
     BLUE,
@@ -74,7 +75,7 @@ def _diagram(result: Result, ax: Axes, name: str | None, x: str, y: str) -> None
         raise InputError("this result has no states to draw")
     if (name := name or choices[0]) not in choices:
         raise unknown("fluid of this result", name, choices)
-    medium, numbers = fluid(name), {key: i for i, key in enumerate(result._streams, start=1)}
+    medium, numbers = medium_named(name), {key: i for i, key in enumerate(result._streams, start=1)}
     states = {k: s for k, s in result._streams.items() if s["fluid"] == name and s["s"] is not None}
     points = np.array([(state[x], state[y]) for state in states.values()])
     size = [

@@ -1,0 +1,72 @@
+"""Solve each plant that runs on a blend with seeded random compositions, from a cold start.
+
+python benchmarks/random_blends.py [--count 100] [--seed 1]
+"""
+
+import sys
+from collections import Counter
+from functools import cache
+
+import numpy as np
+from sampling import sample
+
+import coldbox as cb
+from coldbox.flowsheets.cryogenic.blends import NATURAL_GAS
+
+# By plant: its parameters, the stream that names the blend, and the weights of a Dirichlet draw.
+EVEN = [2] * 5
+PLANTS = {
+    "mixed_refrigerant": ({}, "intake", EVEN),
+    "argon_liquefier": ({}, "intake", EVEN),
+    "prico": ({}, "suction", EVEN),
+    "auto_cascade": ({}, "discharge", [2, 2]),
+    "linde_hampson": ({"fluid": NATURAL_GAS}, "intake", [1, 25, 2, 1, 0.5]),
+    "claude": (
+        {"fluid": NATURAL_GAS, "p_high": 5e6, "T_expander": 280},
+        "intake",
+        [1, 25, 2, 1, 0.5],
+    ),
+}
+
+
+def draw(random: np.random.Generator) -> dict[str, list[float]]:
+    return {name: random.dirichlet(weights).tolist() for name, (*_, weights) in PLANTS.items()}
+
+
+@cache
+def built(name: str) -> cb.Flowsheet:
+    return cb.flowsheets.READY[name](**PLANTS[name][0])
+
+
+def status(name: str, fractions: list[float]) -> str:
+    plant, stream = built(name), PLANTS[name][1]
+    components = plant.streams[stream].medium.components
+    plant.set({f"{stream}.{c}_parts": x for c, x in zip(components, fractions, strict=True)})
+    for variable in plant.simulator().equations.variables:  # forget the last solution
+        if not variable.is_fixed():
+            variable.value = None
+    try:
+        return plant.solve().status
+    except cb.InputError:
+        return "refused"
+
+
+def trial(compositions: dict[str, list[float]]) -> dict[str, str]:
+    return {name: status(name, fractions) for name, fractions in compositions.items()}
+
+
+def main() -> int:
+    cases, outcomes = sample(__doc__, 100, draw, trial)
+    good = True
+    for name in PLANTS:
+        counts = Counter(outcome[name] for outcome in outcomes)
+        print(f"{name}: {dict(counts)}")
+        for case, outcome in zip(cases, outcomes, strict=True):
+            if outcome[name] not in ("solved", "infeasible"):
+                print(f"  {outcome[name]}: {np.round(case[name], 4).tolist()}")
+        good &= counts["solved"] + counts["infeasible"] >= 0.95 * len(outcomes)
+    return int(not good)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

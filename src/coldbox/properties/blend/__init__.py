@@ -1,0 +1,1 @@
+"""Blends of pure fluids, by the equation of Peng and Robinson."""

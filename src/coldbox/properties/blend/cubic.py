@@ -1,0 +1,175 @@
+"""One phase of a blend: Peng and Robinson, Ind. Eng. Chem. Fundam. 15 (1976) 59-64, with the van
+der Waals mixing rules, and with the ideal gases of CoolProp's pure fluids. All is per mole."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from types import SimpleNamespace
+
+import numpy as np
+
+from coldbox.algebra import Expr, exp, log, maximum, minimum, positive, shared, sqrt
+from coldbox.properties.blend.data import INTERACTION
+from coldbox.properties.helmholtz import IDEAL, helmholtz_energy
+from coldbox.properties.source import FluidData
+
+R = 8.31446261815324
+A_CRITICAL, B_CRITICAL = 0.4572355289213822, 0.07779607390388846
+SQRT_2 = math.sqrt(2)
+P_REFERENCE = 1e5
+
+
+def dot(a: Sequence[Expr], b: Sequence[Expr]) -> Expr:
+    return shared(sum(x * y for x, y in zip(a, b, strict=True)))
+
+
+class Components:
+    def __init__(self, data: Sequence[FluidData], kij: Mapping[frozenset[str], float]) -> None:
+        self.data, self.names = data, tuple(d.name for d in data)
+        self.molar_mass = [d.molar_mass for d in data]
+        self.T_critical, self.p_critical = (
+            [d.T_critical for d in data],
+            [d.p_critical for d in data],
+        )
+        self.b = [B_CRITICAL * R * d.T_critical / d.p_critical for d in data]
+        self.kappa = [0.37464 + 1.54226 * d.acentric - 0.26992 * d.acentric**2 for d in data]
+        published = {frozenset((a, b)): k for a, row in INTERACTION.items() for b, k in row.items()}
+        known = published | dict(kij)
+        self.kij = [[known.get(frozenset((a, b)), 0.0) for b in self.names] for a in self.names]
+        self.T_floor = 0.2 * min(self.T_critical)
+
+    def mole_fractions(self, mass_fractions: Sequence[Expr]) -> list[Expr]:
+        moles = [w / M for w, M in zip(mass_fractions, self.molar_mass, strict=True)]
+        total = shared(sum(moles))
+        return [shared(n / total) for n in moles]
+
+    def mass_fractions(self, mole_fractions: Sequence[Expr]) -> list[Expr]:
+        total = dot(mole_fractions, self.molar_mass)
+        return [x * M / total for x, M in zip(mole_fractions, self.molar_mass, strict=True)]
+
+    def wilson(self, T: Expr, p: Expr) -> list[Expr]:
+        """Rough ln K."""
+        return [
+            log(d.p_critical / p) + 5.373 * (1 + d.acentric) * (1 - d.T_critical / T)
+            for d in self.data
+        ]
+
+    def boiling_points(self, p: Expr) -> list[Expr]:
+        """Where Wilson's K is one."""
+        return [
+            d.T_critical / (1 + log(d.p_critical / p) / (5.373 * (1 + d.acentric)))
+            for d in self.data
+        ]
+
+
+class Isotherm:
+    """What the components are at one temperature."""
+
+    def __init__(self, components: Components, T: Expr) -> None:
+        self.components = components
+        self.T = maximum(T, components.T_floor)
+        # Below the floor the enthalpy goes on falling, so that an impossible design can be solved.
+        self.continued = 10 * R * (T - self.T)
+        self.root_a, self.slope = [], []
+        """sqrt(a), and its derivative by ln T."""
+        for d, kappa in zip(components.data, components.kappa, strict=True):
+            critical = R * d.T_critical * math.sqrt(A_CRITICAL / d.p_critical)
+            root = sqrt(self.T / d.T_critical)
+            self.root_a.append(shared(critical * (1 + kappa * (1 - root))))
+            self.slope.append(shared(-critical * kappa * root / 2))
+
+    @cached_property
+    def ideal_gases(self) -> SimpleNamespace:
+        """Each component's h, and its s at P_REFERENCE."""
+        h, s, T = [], [], self.T
+        for d in self.components.data:
+            equation, gas_constant = d.equation, d.equation.R * d.molar_mass
+            ideal = [group for group in equation.groups if group["type"] in IDEAL]
+            ln_delta = log(P_REFERENCE / (equation.R * T * equation.density_reducing))
+            alpha = helmholtz_energy(ideal, log(equation.T_reducing / T), ln_delta)
+            h.append(shared(gas_constant * T * (1 + alpha.x) + self.continued))
+            s.append(shared(gas_constant * (alpha.x - alpha.value) + self.continued / T))
+        return SimpleNamespace(h=h, s=s)
+
+
+def vapour_limit(B: Expr) -> Expr:
+    """The largest A of a vapour. It lies between saturation and the spinodal, and then follows the
+    critical isotherm."""
+    below = positive(B_CRITICAL - B)
+    above = A_CRITICAL / B_CRITICAL * positive(B - B_CRITICAL)
+    return A_CRITICAL - below * (4.09 - 3.6 * sqrt(below + 1e-12)) + above
+
+
+class CubicPhase:
+    """Mole fractions x at a free volume, v - b, of exp(ln_free) m^3/mol.
+
+    With `vapour_at`, a pressure, the attraction is capped at `vapour_limit`. No stable vapour is
+    touched by that. Where a second liquid would form, it keeps a vapour root in being.
+    """
+
+    def __init__(
+        self, at: Isotherm, x: Sequence[Expr], ln_free: Expr, vapour_at: Expr = None
+    ) -> None:
+        self._at, self.x, self._ln_free = at, x, ln_free
+        self._RT = RT = shared(R * at.T)
+        weighted = [shared(x_i * root) for x_i, root in zip(x, at.root_a, strict=True)]
+        self._pull = [dot([1 - k for k in row], weighted) for row in at.components.kij]
+        self.a, self.b = dot(weighted, self._pull), dot(x, at.components.b)
+        self._share: Expr = 1.0
+        if vapour_at is not None:
+            most = vapour_limit(self.b * vapour_at / RT) * RT**2 / vapour_at
+            self._share = minimum(1.0, most / self.a)
+        self.free = exp(ln_free)
+        self.v = v = shared(self.b + self.free)
+        self._room = shared(v**2 + 2 * self.b * v - self.b**2)
+        self.repulsion, self.attraction = RT / self.free, shared(self._share * self.a / self._room)
+        self.p = shared(self.repulsion - self.attraction)
+        ratio = (v + (1 + SQRT_2) * self.b) / (v + (1 - SQRT_2) * self.b)
+        self._integral = shared(self._share * log(ratio) / (2 * SQRT_2 * self.b))
+
+    def misfit(self, p: Expr) -> Expr:
+        """Zero if the phase has this pressure; nearly linear in ln_free."""
+        return log((p + self.attraction) / self.repulsion)
+
+    @property
+    def stiffness(self) -> Expr:
+        """Positive where the phase is mechanically stable."""
+        return 1 - 2 * self.attraction * (self.v + self.b) / self._room * self.free / self.repulsion
+
+    def ln_fugacities(self, p: Expr) -> list[Expr]:
+        """ln(fugacity / x), in Pa."""
+        RT, components = self._RT, self._at.components
+        common, Z = shared(log(RT) - self._ln_free), shared(p * self.v / RT)
+        return [
+            common
+            + b / self.b * (Z - 1)
+            - (2 * root * pull - self.a * b / self.b) * self._integral / RT
+            for b, root, pull in zip(components.b, self._at.root_a, self._pull, strict=True)
+        ]
+
+    @cached_property
+    def _a_by_ln_T(self) -> Expr:
+        return 2 * dot(
+            [x * slope for x, slope in zip(self.x, self._at.slope, strict=True)], self._pull
+        )
+
+    @property
+    def h(self) -> Expr:
+        departure = self.p * self.v - self._RT + (self._a_by_ln_T - self.a) * self._integral
+        return shared(dot(self.x, self._at.ideal_gases.h) + departure)
+
+    @property
+    def s(self) -> Expr:
+        mixing = dot(self.x, [log(x**2 + 1e-30) / 2 for x in self.x])
+        expansion = self._ln_free + log(P_REFERENCE / self._RT)
+        departure = self._a_by_ln_T * self._integral / self._at.T
+        return shared(dot(self.x, self._at.ideal_gases.s) + R * (expansion - mixing) + departure)
+
+
+def phases_at(at: Isotherm, x: Sequence[float], p: float) -> list[CubicPhase]:
+    """In numbers: the densest and the lightest root, which may be the same."""
+    some = CubicPhase(at, x, 0.0)
+    A, B = some.a * p / (R * at.T) ** 2, some.b * p / (R * at.T)
+    roots = np.roots([1, B - 1, A - 3 * B**2 - 2 * B, B**3 + B**2 - A * B])
+    Z = roots.real[(roots.imag == 0) & (roots.real > B)]
+    return [CubicPhase(at, x, math.log((root - B) * R * at.T / p)) for root in (Z.min(), Z.max())]

@@ -1,0 +1,136 @@
+"""The equations of a blend's state, one set for liquid, two-phase, vapour and supercritical.
+
+A flash has no useful solution outside the two-phase region. So a state there keeps an equilibrium
+at the region's edge: where a straight line in (ln p, h) from the state to an anchor, deep inside,
+first meets it. At moderate pressures that is the state's own bubble or dew point. The state itself
+is then one phase at its own p and h. Inside the region, the two coincide.
+
+Near the critical point the region is cut off, where the phases' packing differs by LEAST_CONTRAST.
+So the trivial solution, of two equal phases, is no solution here.
+"""
+
+from collections.abc import Sequence
+from types import SimpleNamespace
+
+from coldbox.algebra import Expr, exp, log, minimum, positive, shared, sqrt
+from coldbox.properties.blend.cubic import Components, CubicPhase, Isotherm, R, dot
+
+ROUNDING = 1e-7
+LEAST_CONTRAST = 0.2
+"""ln of the ratio of b / v in the liquid to that in the vapour."""
+NARROWING = 0.2
+"""Of the lines that end on that cut, so that at its two corners w and c are still told apart."""
+ANCHOR_PRESSURE = 0.5
+"""Of the pseudo-critical pressure."""
+ANCHOR_DEPTH = 2.7
+"""In R T_critical below the ideal gas: about the middle of the dome, at any pressure."""
+
+
+class Split:
+    """A liquid and a vapour. `unknowns` are T, the two ln(free volume), and each ln K."""
+
+    def __init__(
+        self, components: Components, p: Expr, z: Sequence[Expr], V: Expr, unknowns: Sequence[Expr]
+    ) -> None:
+        self.T, ln_liquid, ln_vapour, *ln_K = unknowns
+        self.at, K = Isotherm(components, self.T), [exp(value) for value in ln_K]
+        x = [shared(z_i / (1 - V + V * K_i)) for z_i, K_i in zip(z, K, strict=True)]
+        y = [shared(K_i * x_i) for K_i, x_i in zip(K, x, strict=True)]
+        sum_x, sum_y = shared(sum(x)), shared(sum(y))
+        self.liquid = liquid = CubicPhase(self.at, [shared(n / sum_x) for n in x], ln_liquid)
+        self.vapour = vapour = CubicPhase(self.at, [shared(n / sum_y) for n in y], ln_vapour, p)
+        fugacities = zip(ln_K, liquid.ln_fugacities(p), vapour.ln_fugacities(p), strict=True)
+        self.residuals = [log(sum_y / sum_x), liquid.misfit(p), vapour.misfit(p)]
+        self.residuals += [ln - of_liquid + of_vapour for ln, of_liquid, of_vapour in fugacities]
+        self.h, self.s, self.v = (
+            shared((1 - V) * getattr(liquid, name) + V * getattr(vapour, name)) for name in "hsv"
+        )
+        self.molar_mass = dot(z, components.molar_mass)
+        self.quality = shared(V * dot(vapour.x, components.molar_mass) / self.molar_mass)
+        self.contrast = log(liquid.b * vapour.v / (liquid.v * vapour.b))
+        self.stiffness = minimum(liquid.stiffness, vapour.stiffness)
+
+    def outputs(self, components: Components, **more: Expr) -> SimpleNamespace:
+        """With the residuals as r0, r1, ..., and the phases' mass fractions as x0, ..., y0, ..."""
+        lists = {"r": self.residuals, "x": components.mass_fractions(self.liquid.x)}
+        lists["y"] = components.mass_fractions(self.vapour.x)
+        numbered = {f"{key}{i}": x for key, values in lists.items() for i, x in enumerate(values)}
+        return SimpleNamespace(**numbered, **more)
+
+
+class Saturation:
+    """Of (p, quality, mass fractions, unknowns): the unknowns are V, c and those of a `Split`.
+
+    Where there is no such state, c is positive, and lowers the pressure to where there is one.
+    """
+
+    def __init__(self, components: Components) -> None:
+        self.components, self.size = components, len(components.names) + 5
+
+    def __call__(self, p: Expr, quality: Expr, *rest: Expr) -> SimpleNamespace:
+        count = len(self.components.names)
+        z, (V, c, *unknowns) = self.components.mole_fractions(rest[:count]), rest[count:]
+        split = Split(self.components, p * exp(-positive(c)), z, V, unknowns)
+        split.residuals += [split.quality - quality, split.contrast - LEAST_CONTRAST - positive(-c)]
+        M = split.molar_mass
+        figures = {"h": split.h / M, "s": split.s / M, "density": M / split.v}
+        return split.outputs(self.components, stiffness=split.stiffness, **figures)
+
+
+def anchor(components: Components, p: Expr, z: Sequence[Expr]) -> tuple[Expr, Expr]:
+    """Its pressure and its molar enthalpy."""
+    p_anchor = minimum(p, ANCHOR_PRESSURE * dot(z, components.p_critical))
+    T = dot(z, components.boiling_points(p_anchor))
+    h = dot(z, Isotherm(components, T).ideal_gases.h)
+    return p_anchor, shared(h - ANCHOR_DEPTH * R * dot(z, components.T_critical))
+
+
+class Flash:
+    """Of (p, h, mass fractions, unknowns), which are w, c, a `Split`'s, T and ln(free volume).
+
+    Between 0 and 1, w is the vapour's share of the moles. Beyond, and with a positive c, they
+    measure how far the equilibrium has retreated towards the anchor.
+    """
+
+    def __init__(self, components: Components) -> None:
+        self.components, self.size = components, len(components.names) + 7
+
+    def __call__(self, p: Expr, h: Expr, *rest: Expr) -> SimpleNamespace:
+        components, count = self.components, len(self.components.names)
+        z, (w, c, *unknowns, T, ln_free) = components.mole_fractions(rest[:count]), rest[count:]
+        subcooled, superheated = positive(-w, ROUNDING), positive(w - 1, ROUNDING)
+        V, past_critical = shared(w + subcooled - superheated), positive(c)
+        stretch = shared(1 + subcooled + superheated + past_critical)
+        p_anchor, h_anchor = anchor(components, p, z)
+        p_edge = shared(p_anchor * (p / p_anchor) ** (1 / stretch))
+        split = Split(components, p_edge, z, V, unknowns)
+        M, energy = split.molar_mass, R * dot(z, components.T_critical)
+        split.residuals += [
+            (stretch * (split.h - h_anchor) - (h * M - h_anchor)) / energy
+            - NARROWING * past_critical * (V - 0.5),
+            split.contrast - LEAST_CONTRAST - positive(-c),
+        ]
+
+        # The one phase is measured against a homogeneous one at the equilibrium's T and volume.
+        # At a bubble or dew point that is exact; past the critical cut the difference fades out.
+        alone = CubicPhase(Isotherm(components, T), z, ln_free)
+        ln_mean = log(sqrt((split.v - alone.b) ** 2))
+        mean = CubicPhase(split.at, z, ln_mean)
+        fade = shared(1 / (1 + (past_critical / 0.01) ** 4))
+        by_h = (alone.h - h * M - fade * (mean.h - split.h)) / (10 * energy)
+        by_p = (p - alone.p + fade * (mean.p - p_edge)) / alone.repulsion
+        # Deep inside, a homogeneous phase is unstable, so there T and v are simply equated.
+        depth = V * (1 - V) * (split.vapour.v - split.liquid.v) / split.v * positive(-c)
+        edge = shared(1 / (1 + (depth / 0.03) ** 4))
+        split.residuals += [
+            edge * by_h + (1 - edge) * (T - split.T) * R / energy,
+            edge * by_p + (1 - edge) * (ln_free - ln_mean),
+        ]
+        side = (1 + (V - 0.5) / sqrt((V - 0.5) ** 2 + 1e-12)) / 2
+        return split.outputs(
+            components,
+            s=(alone.s - fade * (mean.s - split.s)) / M,
+            density=M / alone.v,
+            quality=fade * split.quality + (1 - fade) * side,
+            stiffness=minimum(split.stiffness, edge * alone.stiffness + 1 - edge),
+        )

@@ -1,0 +1,179 @@
+"""A blend as a medium."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block, Constraint, ConstraintList
+
+from coldbox.algebra import Expr, Formula, shared
+from coldbox.properties.blend import stability
+from coldbox.properties.blend.cubic import Components
+from coldbox.properties.blend.equilibrium import Flash, Saturation
+from coldbox.properties.blend.tracing import Fractions, Tracer
+from coldbox.properties.medium import Composition, Medium, Region, State, phase_by_quality
+from coldbox.quantities import NUMBER, PRESSURE, SPECIFIC_ENERGY, TEMPERATURE
+from coldbox.variables import LEAST_PRESSURE, Quantity
+
+T_MAX, P_MAX = 800.0, 1e8
+TYPICAL_CP = 2000.0
+
+
+class BlendState(State):
+    def __init__(
+        self,
+        medium: "Blend",
+        block: Block,
+        p: Expr,
+        h: Expr,
+        composition: Composition,
+        quality: Expr,
+    ) -> None:
+        """Saturated, if there is a quality."""
+        self.medium: Blend = medium
+        self.p, self.h, self.composition = p, h, composition
+        self._is_saturated = quality is not None
+        names = ["vapour_share", "past_critical", "T_equilibrium", "ln_liquid", "ln_vapour"]
+        names += [f"ln_K_{i}" for i in range(len(composition))]
+        names += [] if self._is_saturated else ["T_alone", "ln_alone"]
+        self.unknowns = [Quantity(TEMPERATURE if n.startswith("T") else NUMBER) for n in names]
+        for name, variable in zip(names, self.unknowns, strict=True):
+            variable.family = None
+            block.add_component(name, variable)
+        formula = medium.saturation if self._is_saturated else medium.flash
+        self._found = found = formula(
+            p, quality if self._is_saturated else h, *composition.values(), *self.unknowns
+        )
+        block.equilibrium = ConstraintList()
+        for i in range(len(names)):
+            block.equilibrium.add(found[f"r{i}"] == 0)
+        self.T = self.unknowns[2 if self._is_saturated else -2]
+        self.s, self.density = found.s, found.density
+        self.quality = quality if self._is_saturated else found.quality
+        self.roots = [(found.stiffness,)]
+        self.details = {f"{name} in liquid": x for name, x in self.fractions_in("liquid").items()}
+        if self._is_saturated:
+            block.lever_rule = Constraint(expr=h == found.h)
+            self.details["past_critical"] = self.unknowns[1]
+
+    @property
+    def T_by_h(self) -> Expr:
+        return shared(1 / (TYPICAL_CP * (1 + 8 * self.quality * (1 - self.quality))))
+
+    def fractions_in(self, phase: str) -> dict[str, Expr]:
+        letter = "x" if phase == "liquid" else "y"
+        return {name: self._found[f"{letter}{i}"] for i, name in enumerate(self.composition)}
+
+    def start(self, values: dict[str, float], known: set[str]) -> list[float]:
+        tracer, w = self.medium.tracer, self.medium.fractions(values)
+        values |= {n: x for n, x in zip(self.composition, w, strict=True) if values[n] < 0}
+        if not self._is_saturated:
+            p, given = max(values["p"], LEAST_PRESSURE), known & {"T", "s"}
+            if "h" in known or not given:
+                return tracer.at_enthalpy(p, values["h"], w)[1].tolist()
+            (_, values["h"]), unknowns = tracer.at_value(p, min(given), values[min(given)], w)
+            return unknowns.tolist()
+        quality = min(max(values.get("quality", 0.5), 0.0), 1.0)
+        if "p" not in known and "T" in known:
+            values["p"] = tracer.boiling_pressure(values["T"], quality, w)
+        solution = tracer.saturated(max(values["p"], LEAST_PRESSURE), quality, w)
+        if "h" not in known:
+            values["h"] = tracer.enthalpy(solution, w)
+        return solution[1].tolist()
+
+
+class Blend(Medium):
+    has_explicit_boundaries = False
+
+    def __init__(self, name: str, components: Components, rebuild: tuple[Any, ...]) -> None:
+        self.name, self._components, self._rebuild = name, components, rebuild
+        self.components, self.molar_masses = components.names, components.molar_mass
+        saturation, flash = Saturation(components), Flash(components)
+        count = len(self.components)
+        self.saturation = Formula(saturation, 2 + count + saturation.size)
+        self.flash = Formula(flash, 2 + count + flash.size)
+        self.T_range = (max(0.8 * min(d.T_min for d in components.data), components.T_floor), T_MAX)
+        self.boiling_range = (self.T_range[0], max(components.T_critical))
+        T = float(np.mean(components.T_critical))
+        self.typical = {"p": 5e5, "T": T, "h": 4e5, "s": 4e3, "cp": TYPICAL_CP}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._rebuild
+
+    @cached_property
+    def tracer(self) -> Tracer:
+        return Tracer(self._components, self.saturation, self.flash)
+
+    def fractions(self, values: Mapping[str, float]) -> Fractions:
+        w = np.maximum([values[name] for name in self.components], 0.0) + 1e-300
+        return tuple((w / w.sum()).tolist())
+
+    def state(
+        self,
+        block: Block,
+        p: Expr,
+        h: Expr,
+        composition: Composition,
+        region: Region = "any",
+        quality: Expr = None,
+    ) -> State:
+        return BlendState(
+            self, block, p, h, composition, quality if region == "saturated" else None
+        )
+
+    def boundaries(self, p: Expr, composition: Composition, block: Block = None) -> dict[str, Expr]:
+        """Above the highest pressure of a boundary, it is that of the critical cut."""
+        found = {}
+        for name, quality in (("dew", 1.0), ("bubble", 0.0)):
+            block.add_component(f"{name}_boundary", edge := Block(concrete=True))
+            edge.h = found[name] = Quantity(SPECIFIC_ENERGY, guess=self.typical["h"])
+            edge.state = self.state(edge, p, edge.h, composition, "saturated", quality)
+            edge.is_saturated = True
+        return found
+
+    def locate(self, p: float, h: float, composition: Mapping[str, float]) -> tuple[float, float]:
+        w = self.fractions(composition)
+        figures = self.tracer.figures(self.tracer.at_enthalpy(p, h, w), w)
+        return float(figures["T"][0]), float(figures["s"][0])
+
+    def outline(self, composition: Mapping[str, float]) -> dict[str, np.ndarray]:
+        w, path, lines = self.fractions(composition), self.tracer.saturation, []
+        for quality in (0.0, 1.0):
+            here, rows = self.tracer.saturated(2e4, quality, w), []
+            for ln_p in np.linspace(math.log(2e4), math.log(3e7), 150):
+                here, arrived = path.walk(here, w, (ln_p, quality))
+                h, s, _ = path.linearise(here[0], w, here[1])[0][-3:]
+                rows.append((math.exp(here[0][0] - max(here[1][1], 0)), here[1][2], h, s))
+                if not arrived or here[1][1] > 0:
+                    break
+            lines.append(rows)
+        return dict(zip("pThs", np.array(lines[0] + lines[1][::-1]).T, strict=True))
+
+    def are_stable(self, roots: np.ndarray) -> np.ndarray:
+        return roots[0] > 0
+
+    def describe(self, p: float, T: float, quality: float) -> str:
+        return phase_by_quality(quality)
+
+    def range_fault(self, values: Mapping[str, float], region: Region) -> str | None:
+        p, T, (T_min, T_max) = values.get("p"), values.get("T"), self.T_range
+        if p is not None and p > P_MAX:
+            return f"p = {PRESSURE.show(p)} is above a blend's range, {PRESSURE.show(P_MAX)}"
+        if p is not None and values.get("past_critical", 0) > 0:
+            return f"this blend has no saturated state of that quality at p = {PRESSURE.show(p)}"
+        if T is not None and not T_min <= T <= T_max:
+            span = f"{TEMPERATURE.show(T_min)} to {TEMPERATURE.show(T_max)}"
+            return f"T = {TEMPERATURE.show(T)} is outside the range of {self.name}, {span}"
+        return None
+
+    def well_inside_range(self, p: np.ndarray, T: np.ndarray, region: Region) -> tuple[Any, Any]:
+        return (p <= P_MAX) & (region != "saturated"), (self.T_range[0] <= T) & (T <= T_MAX)
+
+    def doubts(self, values: Mapping[str, float]) -> list[str]:
+        is_wet = phase_by_quality(values["quality"]) == "two-phase"
+        key = "{} in liquid" if is_wet else "{}"
+        phase = self.fractions({name: values[key.format(name)] for name in self.components})
+        x = self._components.mole_fractions(phase)
+        return stability.doubts(self._components, values["p"], values["T"], x)
