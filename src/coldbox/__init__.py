@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from coldbox.errors import InputError
+from coldbox.version import __version__ as __version__
 
-__version__ = "0.1.0"
 __all__ = [
     "Flowsheet",
     "InputError",

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from functools import cached_property
+from itertools import pairwise
 from operator import getitem
 from typing import Any, TypeAlias
 
@@ -68,6 +69,16 @@ def minimum(a: Expr, b: Expr, rounding: float = 0.0) -> Expr:
 def clip(x: Expr, floor: Expr, ceiling: Expr) -> Expr:
     x = shared(x)
     return shared((floor + ceiling + absolute(x - floor) - absolute(x - ceiling)) / 2)
+
+
+def interpolate(x: Expr, table: Sequence[tuple[float, float]]) -> Expr:
+    """Linear between the rows of x and y, and beyond the ends."""
+    slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(table)]
+    bends = zip(table[1:], pairwise(slopes), strict=False)
+    first = table[0][1] + slopes[0] * (x - table[0][0])
+    return shared(
+        first + sum((after - before) * positive(x - at) for (at, _), (before, after) in bends)
+    )
 
 
 def horner(coefficients: Sequence[Expr], x: Expr) -> Expr:

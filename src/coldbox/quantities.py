@@ -1,6 +1,7 @@
 """Kinds of physical quantity: how each is read from a user, shown, and scaled."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Protocol, cast
@@ -162,13 +163,13 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Unset:
-    """A quantity that was left out, so that giving it changes the shape of the model."""
+class Optional:
+    """Something that shapes the model, with a function to read it. It may be left out."""
 
-    kind: Kind
+    reader: Callable[[str, object], Any]
 
-    def read(self, key: str, value: object) -> float | None:
-        return None if value is None else self.kind.read(key, value)
+    def read(self, key: str, value: object) -> Any:
+        return None if value is None else self.reader(key, value)
 
 
 class Reader(Protocol):
@@ -217,3 +218,14 @@ AREA_PRICE = Kind("price per area", "/m^2", at_least=0)
 ENERGY_PRICE = Kind("price per energy", "/J", ((1 / 3.6e6, "/kWh"),), typical=1e-8, at_least=0)
 MASS_PRICE = Kind("price per mass", "/kg", typical=0.01)
 CONDUCTIVITY = Kind("thermal conductivity", "W/(m K)", typical=0.01, at_least=0)
+HEAT_CAPACITY = replace(
+    SPECIFIC_ENTROPY, name="heat capacity", above=0, everyday="kJ/(kg K)", slipped_below=20.0
+)
+FILM_COEFFICIENT = Kind("heat-transfer coefficient", "W/(m^2 K)", typical=1e3, above=0)
+RESISTANCE = Kind("thermal resistance", "m^2 K/W", typical=1e-4, at_least=0)
+VISCOSITY = Kind("viscosity", "Pa s", ((1e-3, "mPa s"),), typical=1e-4, above=0)
+SURFACE_TENSION = Kind("surface tension", "N/m", typical=0.01, above=0)
+RATE = Kind("rate", "/s", typical=1e-6, above=0)
+SPECIFIC_SURFACE = Kind("specific surface", "m^2/kg", above=0)
+LOADING = Kind("mass per length", "kg/m", above=0)
+FLOW_PER_POWER = Kind("mass per energy", "kg/J", ((1 / 3.6e6, "kg/kWh"),), typical=1e-6)

@@ -36,9 +36,14 @@ from coldbox.flowsheets.refrigeration.two_stage import (
     TwoStageFlash,
     TwoStageTwoEvaporators,
 )
+from coldbox.flowsheets.thermal.absorption import AmmoniaChiller, DoubleEffect, SingleEffect
+from coldbox.flowsheets.thermal.dryers import ConvectiveDryer
+from coldbox.flowsheets.thermal.evaporators import EvaporatorTrain
+from coldbox.flowsheets.thermal.steam_jet import SteamJet
 from coldbox.quantities import as_word
 
 __all__ = [
+    "AmmoniaChiller",
     "ArgonLiquefier",
     "AutoCascade",
     "Cascade",
@@ -46,9 +51,12 @@ __all__ = [
     "Claude",
     "ClaudeWet",
     "Collins",
+    "ConvectiveDryer",
+    "DoubleEffect",
     "DryIce",
     "DualPressureLinde",
     "EjectorBooster",
+    "EvaporatorTrain",
     "Flowsheet",
     "HeliumJouleThomson",
     "Heylandt",
@@ -63,8 +71,10 @@ __all__ = [
     "Prico",
     "Recuperator",
     "ReversedBrayton",
+    "SingleEffect",
     "SingleStage",
     "SingleStageRegenerative",
+    "SteamJet",
     "ThreeStageFlash",
     "Transcritical",
     "TwoStageCoil",
@@ -109,6 +119,12 @@ READY: dict[str, type[Plant]] = {
         Cascade,
         CascadeRegenerative,
         ReversedBrayton,
+        SingleEffect,
+        DoubleEffect,
+        AmmoniaChiller,
+        SteamJet,
+        EvaporatorTrain,
+        ConvectiveDryer,
     )
 }
 

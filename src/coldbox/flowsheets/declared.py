@@ -27,6 +27,12 @@ UNIT_TYPES: dict[str, type[u.Unit]] = {
     "isothermal_compressor": u.IsothermalCompressor,
     "multistream_exchanger": u.MultistreamExchanger,
     "recuperator": u.Recuperator,
+    "generator": u.Generator,
+    "rectifying_generator": u.RectifyingGenerator,
+    "absorber": u.Absorber,
+    "effect": u.Effect,
+    "dryer": u.Dryer,
+    "furnace": u.Furnace,
     "heat_engine": u.HeatEngine,
     "ortho_para_vessel": u.OrthoParaVessel,
 }

@@ -21,31 +21,28 @@ class Exergy(Part):
         super().__init__()
         self.T_ambient = Derived(TEMPERATURE, T_AMBIENT)
 
-    def equations(self, units: Mapping[str, Unit], circuits: Sequence[Sequence[Link]]) -> None:
+    def equations(self, units: Mapping[str, Unit], groups: Sequence[Sequence[Link]]) -> None:
         T_0 = self.T_ambient
         entering: dict[str, list[Expr]] = {"work": [], "heat": [], "load": []}
-        # A unit that turns one medium into another makes one account of their circuits.
-        accounts = [
-            ([_unit(end) for link in c for end in (link.source, link.target)], [self._flow(c)])
-            for c in circuits
-        ]
+        flows = [[self._flow(group)] for group in groups]
+        group_of = {
+            end.partition(".")[0]: flow
+            for group, flow in zip(groups, flows, strict=True)
+            for link in group
+            for end in (link.source, link.target)
+            if end is not None
+        }
         for name, unit in units.items():
             for exchange in unit.exchanges:
                 exergy = exchange.energy - T_0 * exchange.entropy
-                if exchange.kind != "matter":
-                    entering[exchange.kind].append(shared(exergy))
-                    continue
-                joined = [account for account in accounts if name in account[0]]
-                accounts = [account for account in accounts if name not in account[0]]
-                names, flows = (
-                    [x for part in column for x in part] for column in zip(*joined, strict=True)
+                (group_of[name] if exchange.kind == "matter" else entering[exchange.kind]).append(
+                    shared(exergy)
                 )
-                accounts.append((names, [*flows, exergy]))
             if unit.has("entropy_generation"):
                 unit.exergy_destruction = Derived(SIGNED_POWER, T_0 * unit.entropy_generation)
 
         valued = [shared(sum(entering["work"])), *entering["load"]]
-        valued += [shared(sum(flows)) for _, flows in accounts]
+        valued += [shared(sum(flow)) for flow in flows]
         self.supplied = Derived(POWER, sum(positive(x) for x in valued + entering["heat"]))
         self.useful = Derived(POWER, sum(positive(-x) for x in valued))
         self.rejected = Derived(POWER, sum(positive(-x) for x in entering["heat"]))
@@ -58,14 +55,10 @@ class Exergy(Part):
             NUMBER, self.useful / (self.supplied + 1e-300), [self.supplied - 1e-200]
         )
 
-    def _flow(self, circuit: Sequence[Link]) -> Expr:
-        """What a circuit's feeds bring in, less what its products take out."""
+    def _flow(self, group: Sequence[Link]) -> Expr:
+        """What a group's feeds bring in, less what its products take out."""
         return sum(
             sign * link.stream.mass_flow * (link.stream.h - self.T_ambient * link.stream.s)
-            for link in circuit
+            for link in group
             if (sign := (link.source is None) - (link.target is None))
         )
-
-
-def _unit(address: str | None) -> str | None:
-    return address and address.partition(".")[0]

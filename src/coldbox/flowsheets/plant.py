@@ -12,7 +12,7 @@ from pyomo.core import Block, Constraint
 from coldbox.algebra import Expr
 from coldbox.errors import Faults, InputError, listing, unknown
 from coldbox.flowsheets.flowsheet import Flowsheet, trusted
-from coldbox.quantities import NUMBER, SI, Kind, Parameter, Reader, Unset
+from coldbox.quantities import NUMBER, SI, Kind, Optional, Parameter, Reader
 from coldbox.results.result import Result
 from coldbox.variables import Quantity
 
@@ -142,7 +142,7 @@ class Plant(Flowsheet):
         if name not in self._options:
             return super().reader(name)
         kind = self.parameters[name].kind
-        return Unset(kind) if isinstance(kind, Kind) else kind
+        return Optional(kind.read) if isinstance(kind, Kind) else kind
 
     def _rebuilt(self, options: Mapping[str, object]) -> "Plant":
         if all(self.reader(n).read(n, value) == self._options[n] for n, value in options.items()):

@@ -29,6 +29,8 @@ def owner(component: Any) -> Part | None:
 def _quantity_name(variable: Any) -> str | None:
     """The name under which a user can give this variable, if any."""
     part, name = variable.parent_block(), variable.local_name
+    if isinstance(part, Stream) and name.endswith("_fraction") and part.medium.composition_name:
+        name = part.medium.composition_name
     if isinstance(part, Part):
         return f"{part.label}.{name}" if name in part.parameters else None
     return None if part is None or owner(variable) is not None else name

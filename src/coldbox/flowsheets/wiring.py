@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,7 @@ from scipy.sparse import csgraph
 
 from coldbox.errors import InputError, listing, unknown
 from coldbox.properties import Medium
-from coldbox.properties.charge import common_medium
+from coldbox.properties.charge import charge, common_medium
 from coldbox.quantities import PRESSURE_DIFFERENCE
 from coldbox.unit_models import Limit, Stream, Unit
 from coldbox.unit_models.part import GIVEN
@@ -24,26 +25,26 @@ class Link:
 
 
 def connect(units: Mapping[str, Unit], links: list[Link]) -> list[list[Link]]:
-    """Write the equations of all streams and units. Returns the circuits."""
+    """Write the equations of all streams and units. Returns the groups that share their mass."""
     at_port = _streams_at_ports(units, links)
-    saturated = {
-        s.label for (_, port), streams in at_port.items() if port.saturated for s in streams
-    }
+    ports: dict[str, list[Port]] = {link.stream.label: [] for link in links}
+    for (_, port), found in at_port.items():
+        for stream in found:
+            ports[stream.label].append(port)
     circuits = _circuits(links, at_port)
     for circuit in circuits:
-        medium = _medium([link.stream for link in circuit])
+        usual = (port.fluid for link in circuit for port in ports[link.stream.label])
+        medium = _medium([link.stream for link in circuit], next(filter(None, usual), None))
         for link in circuit:
-            link.stream.equations(medium, link.stream.label in saturated)
+            own = ports[link.stream.label]
+            link.stream.equations(medium, any(p.saturated for p in own), any(p.gas for p in own))
     for name, unit in units.items():
         streams = {port: at_port[name, port] for port in unit.ports}
         unit.equations(
             **{p.argument: found if p.many else found[0] for p, found in streams.items()}
         )
     _open_pressure_loops(units)
-    for circuit in circuits:
-        if all(link.source and link.target for link in circuit):
-            _open_loop(units, {link.stream.label for link in circuit})
-    return circuits
+    return _open_loops(units, circuits)
 
 
 def _address(unit: str, port: Port) -> str:
@@ -99,8 +100,10 @@ def _circuits(links: list[Link], at_port: dict[tuple[str, Port], list[Stream]]) 
     return [[links[i] for i in np.flatnonzero(circuit_of == c)] for c in range(count)]
 
 
-def _medium(streams: list[Stream]) -> Medium:
+def _medium(streams: list[Stream], usual: str | None) -> Medium:
     named = {s.fluid.name: s for s in reversed(streams) if s.fluid is not None}
+    if not named and usual:
+        return charge(usual).medium
     if not named:
         raise InputError(
             f"no fluid is named for {listing(s.label for s in streams)}; give one of them a fluid"
@@ -139,10 +142,42 @@ def _open_pressure_loops(units: Mapping[str, Unit]) -> None:
                 unit.add_component(f"{equation.local_name}_holds", limit)
 
 
-def _open_loop(units: Mapping[str, Unit], streams: set[str]) -> None:
-    """In a closed circuit one mass balance follows from the others, and must go."""
-    for unit in units.values():
-        for balance in unit.component_objects(descend_into=False):
-            if isinstance(balance, MassBalance) and balance.lies_within(streams):
-                balance.deactivate()
-                return
+def _open_loops(units: Mapping[str, Unit], circuits: list[list[Link]]) -> list[list[Link]]:
+    """Where matter goes round, one of its balances follows from the others, and must go.
+
+    A component stays in its circuit. Mass may pass to another, as steam does from a solution.
+    Returns the groups of streams that share their mass.
+    """
+    balances = [
+        balance
+        for unit in units.values()
+        for balance in unit.component_objects(descend_into=False)
+        if isinstance(balance, MassBalance)
+    ]
+
+    def is_closed(links: list[Link]) -> bool:
+        return all(link.source and link.target for link in links)
+
+    def among(links: list[Link]) -> list[MassBalance]:
+        labels = {link.stream.label for link in links}
+        return [balance for balance in balances if balance.labels[0] in labels]
+
+    for circuit in filter(is_closed, circuits):
+        # One with a row for each component: a splitter has more, and a separator none.
+        usable = [b for b in among(circuit) if len(b) - 1 == len(b.inlets[0].composition)]
+        for balance in usable[:1]:
+            for row in list(balance.values())[1:]:
+                row.deactivate()
+    groups = circuits
+    for labels in (set(balance.labels) for balance in balances):
+        joined = [any(link.stream.label in labels for link in group) for group in groups]
+        if sum(joined) > 1:
+            merged = [link for group in compress(groups, joined) for link in group]
+            groups = [
+                merged,
+                *(group for group, is_in in zip(groups, joined, strict=True) if not is_in),
+            ]
+    for group in filter(is_closed, groups):
+        for balance in among(group)[:1]:
+            balance.total.deactivate()
+    return groups

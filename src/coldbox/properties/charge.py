@@ -1,12 +1,15 @@
 """What a user gives as a `fluid`: a pure fluid's name, or a blend with its composition."""
 
+import json
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 
 from coldbox.errors import Faults, InputError, each, listing, read_table, shown
+from coldbox.properties.aqueous import reading
 from coldbox.properties.blend.cubic import Components
 from coldbox.properties.blend.medium import Blend
 from coldbox.properties.fluid import fluid
@@ -30,7 +33,7 @@ class Charge:
     """Text that `charge` reads back."""
     medium: Medium = field(compare=False)
     parts: Mapping[str, float] = field(default_factory=dict, compare=False)
-    """By mole, or by mass if the medium has no `molar_masses`."""
+    """By mole; only of a blend."""
     kij: Pairs = ()
 
 
@@ -38,10 +41,18 @@ def charge(value: object) -> Charge:
     """From a name, from text such as "Methane[0.9]&Ethane[0.1]", or from a table of fractions."""
     if isinstance(value, Charge):
         return value
+    if (aqueous := reading.by_name(value)) is not None:
+        return Charge(aqueous.name, aqueous)
+    if isinstance(value, str) and value.startswith("{"):
+        with suppress(ValueError, RecursionError):
+            value = json.loads(value)
+    if isinstance(value, Mapping) and {*reading.SOLUTION_KEYS, reading.SOLID_KEY} & set(value):
+        aqueous, read = reading.by_table(value)
+        return Charge(json.dumps(read), aqueous)
     if isinstance(value, str) and "[" in value:
         value = _table(value)
     if not isinstance(value, Mapping):
-        pure = fluid(getattr(value, "name", value))
+        pure = fluid(getattr(value, "name", value), also=reading.NAMED)
         return Charge(pure.name, pure)
     table = read_table("a blend", value, ("mole_fractions", "mass_fractions", "kij"))
     if len(bases := [key for key in table if key != "kij"]) != 1:
@@ -127,7 +138,7 @@ def medium_named(name: str) -> Medium:
 
 def common_medium(charges: Sequence[Charge]) -> Medium | None:
     """The medium in which these can meet. Pure fluids may join a blend, but not each other."""
-    media = {c.medium.name: c.medium for c in charges}
+    media = {id(c.medium): c.medium for c in charges}
     blends = [medium for medium in media.values() if isinstance(medium, Blend)]
     if len(media) == 1:
         return charges[0].medium

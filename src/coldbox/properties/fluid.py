@@ -1,6 +1,6 @@
 """A pure or pseudo-pure CoolProp fluid as a medium."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
 from typing import Any
 
@@ -30,9 +30,9 @@ T_SLACK = 1e-6
 T_MIN_SUBLIMING = 150.0
 
 
-def fluid(name: object) -> "Fluid":
-    """The medium of this CoolProp name or alias."""
-    return _fluid(proper_name(name))
+def fluid(name: object, also: Iterable[str] = ()) -> "Fluid":
+    """The medium of this CoolProp name or alias. An error may suggest the names in `also`."""
+    return _fluid(proper_name(name, also))
 
 
 @cache

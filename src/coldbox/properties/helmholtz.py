@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from coldbox.algebra import Expr
+from coldbox.algebra import Expr, log, shared
 from coldbox.properties.jet import Jet
 
 Group = dict[str, Any]
@@ -164,3 +164,11 @@ def helmholtz_energy(groups: list[Group], ln_tau: Expr, ln_delta: Expr) -> Jet:
                 by_density_factor[g] += n * tau.factor(f)
     terms += [total * delta.factor(g) for g, total in by_density_factor.items()]
     return sum(terms, delta.log).shared()
+
+
+def ideal_gas(equation: Any, T: Expr, p: Expr) -> tuple[Expr, Expr]:
+    """h and s per kg, from the ideal terms of a fluid's `Equation`."""
+    ideal = [group for group in equation.groups if group["type"] in IDEAL]
+    ln_delta = log(p / (equation.R * T * equation.density_reducing))
+    alpha = helmholtz_energy(ideal, log(equation.T_reducing / T), ln_delta)
+    return shared(equation.R * T * (1 + alpha.x)), shared(equation.R * (alpha.x - alpha.value))

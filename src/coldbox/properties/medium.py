@@ -6,6 +6,7 @@ salt solution and moist air differ only behind these two classes.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -13,6 +14,8 @@ from pyomo.core import Block, Var
 
 from coldbox.algebra import Expr
 from coldbox.errors import InputError
+from coldbox.quantities import SPECIFIC_ENERGY, Kind
+from coldbox.variables import Quantity
 
 Region = Literal["any", "vapour", "gas", "liquid", "saturated"]
 """What is known of a state's phase by design; the less is open, the fewer equations it needs.
@@ -32,6 +35,16 @@ def phase_by_quality(quality: float) -> str:
     if QUALITY_SLACK < quality < 1 - QUALITY_SLACK:
         return "two-phase"
     return "gas" if quality > 0.5 else "liquid"
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A `margin` that must not be negative."""
+
+    name: str
+    kind: Kind
+    margin: Expr
+    why: str | Callable[[int, float, float], str]
 
 
 class State:
@@ -82,10 +95,15 @@ class Medium:
     """Those whose mass fractions vary from stream to stream; none for a pure fluid."""
     molar_masses: Sequence[float] = ()
     """Of the components, if their amounts are usually counted in moles."""
+    can_boil = True
+    composition_name = ""
+    """Under which a user gives its composition, if that is not part of the `fluid`."""
+    chart: str | None = "dome"
+    """What its states are drawn on."""
     has_explicit_boundaries = True
     """Whether `boundaries` can do without a block."""
     typical: Mapping[str, float]
-    """p, T, h, s and cp of some ordinary state, for first guesses."""
+    """p, T, h, s and cp of some ordinary state, and maybe a "fraction", for first guesses."""
     T_range: tuple[float, float]
     boiling_range: tuple[float, float]
     """The temperatures at which it can be saturated."""
@@ -103,8 +121,25 @@ class Medium:
         raise NotImplementedError
 
     def boundaries(self, p: Expr, composition: Composition, block: Block = None) -> dict[str, Expr]:
-        """The enthalpies at which the phase changes, from the highest down: "dew", "bubble"."""
-        raise NotImplementedError
+        """The enthalpies at which the phase changes, from the highest down: "dew", "bubble".
+
+        Unless a medium knows them outright, they are saturated states in `block`.
+        """
+        found = {}
+        for name, quality in (("dew", 1.0), ("bubble", 0.0)):
+            block.add_component(f"{name}_boundary", edge := Block(concrete=True))
+            edge.h = found[name] = Quantity(SPECIFIC_ENERGY, guess=self.typical["h"])
+            edge.state = self.state(edge, p, edge.h, composition, "saturated", quality)
+            edge.is_saturated = True
+        return found
+
+    def quantities(self, stream: Any) -> dict[str, Expr]:
+        """What else a stream of it reports, and may be given, such as its humidity."""
+        return {}
+
+    def bounds(self, stream: Any) -> list[Bound]:
+        """The limits that each stream of it has."""
+        return []
 
     def locate(self, p: float, h: float, composition: Mapping[str, float]) -> tuple[float, float]:
         """T and s, in numbers: for start values and diagrams."""
@@ -119,7 +154,7 @@ class Medium:
         raise NotImplementedError
 
     def describe(self, p: float, T: float, quality: float) -> str:
-        """A solved state's phase: "gas", "liquid", "two-phase" or "supercritical"."""
+        """A solved state's phase: "gas", "liquid", "two-phase", "supercritical" or "solid"."""
         raise NotImplementedError
 
     def range_fault(self, values: Mapping[str, float], region: Region) -> str | None:

@@ -1,6 +1,7 @@
 """Everything that is read from CoolProp. It takes seconds to import, so it is imported late."""
 
 import json
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cache
@@ -58,7 +59,7 @@ def _names_by_alias() -> dict[str, str]:
     return remembered("names", read)
 
 
-def proper_name(name: object) -> str:
+def proper_name(name: object, also: Iterable[str] = ()) -> str:
     """CoolProp's own name for a fluid given by any alias, in any letter case."""
     known = _names_by_alias()
     for ignored in ("", " -_"):  # as in R-717 or carbon dioxide
@@ -67,7 +68,7 @@ def proper_name(name: object) -> str:
         for alias, proper in known.items():
             if alias.lower().translate(plain) == typed:
                 return proper
-    raise unknown("fluid", name, known)
+    raise unknown("fluid", name, [*known, *also])
 
 
 @cache

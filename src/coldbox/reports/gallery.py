@@ -38,6 +38,10 @@ def _of_design(result: Result) -> Iterator[Plan]:
         caption = "The flowsheet. Streams have the numbers of the stream table."
         marked = " A heavy outline marks a unit whose limit is broken." if result.violated else ""
         yield "flowsheet", caption + marked, f.flowsheet
+    if diagrams.fluids(result, "duhring"):
+        yield "duhring", "The cycle among the lines of one concentration.", f.duhring
+    if diagrams.fluids(result, "mollier"):
+        yield "mollier", "The air's states, numbered as in the stream table.", f.mollier
     for fluid in diagrams.fluids(result):
         caption = f"States of {fluid}, numbered as in the stream table, and its dome."
         yield "t-s", caption, partial(f.temperature_entropy, fluid=fluid)

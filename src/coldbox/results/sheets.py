@@ -1,8 +1,8 @@
 """A result as tables in engineering units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from coldbox.quantities import POWER
+from coldbox.quantities import NUMBER, POWER
 from coldbox.results.result import Result, limit_key
 from coldbox.results.sheet import Sheet, in_one_unit
 from coldbox.results.study_sheets import design_title, figures, study_sheets
@@ -15,6 +15,10 @@ EXCHANGER_ROWS = (
     "mean_difference",
     "warm_end_approach",
     "cold_end_approach",
+    "useful_difference",
+    "boiling_point_rise",
+    "hydrostatic_loss",
+    "coefficient",
     "area",
     "tubes",
     "tube_length",
@@ -51,10 +55,28 @@ def _streams(result: Result) -> Sheet:
         digits = 5 if name in ("T", "p") else 4
         symbol, cells = in_one_unit(kind, [stream[name] for stream in streams.values()], digits)
         columns[f"{header}\n{symbol}" if symbol else f"\n{header}"] = cells
+    for name in ("concentration", "humidity", "moisture"):
+        if any(name in stream for stream in streams.values()):
+            columns[f"\n{name}"] = in_one_unit(NUMBER, [s.get(name) for s in streams.values()])[1]
     columns["\nphase"] = [stream["phase"] or "out of range" for stream in streams.values()]
     title = "Streams" if len(fluids) > 1 else f"Streams ({fluids[0]})"
     rows = list(zip(*columns.values(), strict=True))
     return Sheet(title, list(columns), rows, left=(*range(texts), len(columns) - 1))
+
+
+def _compositions(result: Result) -> Sheet:
+    """A row for each composition that occurs."""
+    streams, suffix = result._streams, "_mole_fraction"
+    keys = list(dict.fromkeys(key for s in streams.values() for key in s if key.endswith(suffix)))
+    rows: dict[tuple[str, ...], list[str]] = {}
+    for number, stream in enumerate(streams.values(), start=1):
+        if "&" in stream["fluid"]:
+            cells = tuple(f"{abs(stream.get(key) or 0):.4f}" for key in keys)
+            rows.setdefault(cells, []).append(str(number))
+    headers = ("streams", *(key.removesuffix(suffix) for key in keys))
+    return Sheet(
+        "Mole fractions", headers, [(", ".join(n), *cells) for cells, n in rows.items()], (0,)
+    )
 
 
 def _exchangers(result: Result, names: Sequence[str]) -> Sheet:
@@ -95,6 +117,10 @@ def _active(result: Result, objective: str) -> Sheet:
     return Sheet("Limits that stop it", headers, rows, left=(0, 1, 2))
 
 
+def _has_surface(unit: Mapping[str, object]) -> bool:
+    return "UA" in unit or "area" in unit
+
+
 def _design_tables(result: Result) -> list[Sheet]:
     tables: list[Sheet] = []
     if goal := result.objective:
@@ -115,11 +141,14 @@ def _design_tables(result: Result) -> list[Sheet]:
         f"{name}.{key}": unit[key]
         for name, unit in result.units.items()
         for key in ("power", "duty")
-        if key in unit and "UA" not in unit
+        if key in unit and not _has_surface(unit)
     }
     tables += [figures("Powers and duties", result, loads)] if loads else []
-    exchangers = [name for name, unit in result.units.items() if "UA" in unit]
+    exchangers = [name for name, unit in result.units.items() if _has_surface(unit)]
     tables += [_exchangers(result, exchangers[i : i + 5]) for i in range(0, len(exchangers), 5)]
+    tables += (
+        [_compositions(result)] if any("&" in s["fluid"] for s in result._streams.values()) else []
+    )
     return tables + ([_exergy(result)] if result.exergy and not result.violated else [])
 
 

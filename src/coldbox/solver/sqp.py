@@ -17,7 +17,7 @@ MOST_SOLVES = 45
 FIRST_STEP = 0.25
 """As a share of the ranges."""
 MOST_COLD_STARTS = 6
-FEASIBLE, ACTIVE, STATIONARY = 1e-9, 1e-7, 2e-5
+FEASIBLE, ACTIVE, STATIONARY, NOISE = 1e-9, 1e-7, 2e-5, 1e-6
 
 
 class _GiveUp(Exception):
@@ -42,7 +42,12 @@ class _Reduced:
         self._start, self._cold_starts = start, 0
         self._solves, self.x = 0, problem.x.copy()
         self.z = (self.x[varied] - self._low) / self.span
+        self._idle = np.zeros(len(self._limits.which), dtype=bool)
         self._differentiate()
+        # A limit that sits at its bound whatever the design has only noise for a slope, and a
+        # large enough multiple of that would pass any design as an optimum.
+        self._idle = np.abs(np.column_stack([self.margins, self.slopes])).max(axis=1) < NOISE
+        self.margins[self._idle], self.slopes[self._idle] = 1.0, 0.0
 
     def move(self, z: np.ndarray) -> "_Reduced":
         while np.abs(z - self.z).max() > 0:
@@ -82,6 +87,7 @@ class _Reduced:
         self.margins = (limits.system.value(x)[limits.which] - limits.lower) / limits.scale
         slopes = limits.system.jacobian(x) @ self._tangent[: limits.system.size]
         self.slopes = slopes[limits.which] / limits.scale[:, None]
+        self.margins[self._idle], self.slopes[self._idle] = 1.0, 0.0
         if not all(np.isfinite(part).all() for part in (self.gradient, self.margins, self.slopes)):
             raise _GiveUp
 

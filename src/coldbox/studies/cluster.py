@@ -8,9 +8,9 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
-from coldbox import __version__
 from coldbox.errors import InputError, shown
 from coldbox.studies.survey import Chunk, Rows, Survey
+from coldbox.version import __version__
 
 PATIENCE = 20
 """Seconds to wait for a scheduler, and then for its first worker."""

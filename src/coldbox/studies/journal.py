@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from coldbox import __version__
 from coldbox.errors import InputError
 from coldbox.studies.survey import Rows
+from coldbox.version import __version__
 
 
 def fingerprint(parts: Iterable[bytes]) -> str:

@@ -1,7 +1,15 @@
 from pyomo.core import Constraint
 
 from coldbox.algebra import Least
-from coldbox.quantities import EFFICIENCY, FACTOR, MASS_FLOW, PRESSURE, SPECIFIC_ENERGY, Parameter
+from coldbox.quantities import (
+    EFFICIENCY,
+    FACTOR,
+    MASS_FLOW,
+    PRESSURE,
+    SPECIFIC_ENERGY,
+    Choice,
+    Parameter,
+)
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
@@ -21,6 +29,9 @@ class Ejector(Unit):
         "nozzle_efficiency": Parameter(EFFICIENCY, 0.9, "isentropic"),
         "mixing_efficiency": Parameter(EFFICIENCY, 0.6, "share of the jet's kinetic energy kept"),
         "diffuser_efficiency": Parameter(EFFICIENCY, 0.8, "isentropic"),
+        "diffuser_inlet": Parameter(
+            Choice(("mixed", "suction")), "mixed", "or suction: the textbook's short cut"
+        ),
         "motive_share": Parameter(FACTOR.within(above=0, at_most=1), doc="of the outlet's flow"),
     }
 
@@ -44,7 +55,8 @@ class Ejector(Unit):
         self.mixed, self.ideal = Point("inlet of the diffuser"), Point("its isentropic end state")
         self.mixed.at(medium, suction.p, outlet.composition)
         self.ideal.at(medium, outlet.p, outlet.composition)
-        self.stagnation = Constraint(expr=self.mixed.h == outlet.h - kinetic)
+        start = outlet.h - kinetic if self.diffuser_inlet == "mixed" else suction.h
+        self.stagnation = Constraint(expr=self.mixed.h == start)
         self.diffuser = Constraint(
             expr=self.ideal.h == self.mixed.h + self.diffuser_efficiency * kinetic
         )

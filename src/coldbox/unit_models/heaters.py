@@ -7,21 +7,22 @@ from coldbox.quantities import (
     POWER,
     PRESSURE_DIFFERENCE,
     TEMPERATURE,
-    TEMPERATURE_DIFFERENCE,
     Parameter,
 )
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
+from coldbox.unit_models.reservoir import SURFACE, Pool
 from coldbox.unit_models.stream import Stream
-from coldbox.unit_models.unit import Exchange, MassBalance, Unit
+from coldbox.unit_models.unit import Exchange, MassBalance
 
 
-class _OneSidedExchanger(Unit):
+class _OneSidedExchanger(Pool):
     parameters = {
         "duty": Parameter(POWER, doc="positive"),
         "pressure_drop": Parameter(PRESSURE_DIFFERENCE, 0.0),
+        **SURFACE,
     }
-    on_demand = frozenset({"T_source", "T_sink", "cool_to"})
+    on_demand = frozenset({"T_source", "T_sink", "cool_to", "UA"})
 
     def _balances(self, inlet: Stream, outlet: Stream, heat: Exchange) -> None:
         self.mass_balance = MassBalance([inlet], [outlet])
@@ -37,14 +38,10 @@ class Heater(_OneSidedExchanger):
 
     def equations(self, inlet: Stream, outlet: Stream) -> None:
         if self.has("T_source"):
-            self.min_approach = Limit(
-                TEMPERATURE_DIFFERENCE,
-                Least([self.T_source - inlet.T, self.T_source - outlet.T]),
-                at_least=0.0,
-                why="the stream would be {excess} warmer than its source of heat",
-            )
+            differences = Least([self.T_source - inlet.T, self.T_source - outlet.T])
+            self.face(differences, self.T_source - outlet.T, "warmer than its source")
         else:
-            self.define("T_source", maximum(inlet.T, outlet.T))
+            self.face_anything("T_source", maximum(inlet.T, outlet.T))
         self._balances(inlet, outlet, Exchange("load", self.duty, self.duty / self.T_source))
         self.reversed_duty = Limit(
             POWER, self.duty, at_least=0.0, why="this heater would have to remove {excess}"
@@ -64,14 +61,10 @@ class Cooler(_OneSidedExchanger):
 
     def equations(self, inlet: Stream, outlet: Stream) -> None:
         if self.has("T_sink"):
-            self.min_approach = Limit(
-                TEMPERATURE_DIFFERENCE,
-                Least([inlet.T - self.T_sink, outlet.T - self.T_sink]),
-                at_least=0.0,
-                why="the stream would be {excess} colder than its sink of heat",
-            )
+            differences = Least([inlet.T - self.T_sink, outlet.T - self.T_sink])
+            self.face(differences, outlet.T - self.T_sink, "colder than its sink")
         else:
-            self.define("T_sink", minimum(inlet.T, outlet.T))
+            self.face_anything("T_sink", minimum(inlet.T, outlet.T))
         if self.has("cool_to"):
             self.target = Point("state at cool_to")
             self.target.at(inlet.medium, outlet.p, inlet.composition)

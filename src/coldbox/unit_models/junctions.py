@@ -3,7 +3,9 @@
 from pyomo.core import Constraint, ConstraintList
 
 from coldbox.algebra import Least
-from coldbox.quantities import MASS_FLOW
+from coldbox.errors import InputError
+from coldbox.properties.aqueous.solution import Solution
+from coldbox.quantities import FRACTION, MASS_FLOW, Parameter
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import (
@@ -71,7 +73,11 @@ class Separator(Unit):
         Port("vapour", False, label="vapour", saturated=True),
     )
 
+    parameters = {"vapour_quality": Parameter(FRACTION, 1.0, "below 1 if it carries spray")}
+
     def equations(self, inlet: Stream, liquid: Stream, vapour: Stream) -> None:
+        if isinstance(inlet.medium, Solution):
+            raise InputError(f"{self.label}: a generator or an effect parts steam from a solution")
         self.separate(inlet, liquid, vapour)
 
     def separate(self, inlet: Stream, liquid: Stream, vapour: Stream, *more: Exchange) -> None:
@@ -81,10 +87,13 @@ class Separator(Unit):
         self.energy_balance = Constraint(expr=enthalpy_flow(liquid, vapour) == entering)
         _one_pressure(self, inlet, [liquid, vapour])
         self.bubble_liquid = Constraint(expr=liquid.quality == 0)
-        self.dew_vapour = Constraint(expr=vapour.quality == 1)
+        self.dew_vapour = Constraint(expr=vapour.quality == self.vapour_quality)
         self.equilibrium = ConstraintList()
         for phase, outlet in (("liquid", liquid), ("vapour", vapour)):
             for name, fraction in inlet.state.fractions_in(phase).items():
+                if phase == "vapour":
+                    spray = (1 - self.vapour_quality) * (liquid.composition[name] - fraction)
+                    fraction = fraction + spray
                 self.equilibrium.add(outlet.composition[name] == fraction)
         self.account([inlet], [liquid, vapour], *more)
         self.no_liquid = Limit(

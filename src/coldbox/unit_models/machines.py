@@ -5,6 +5,7 @@ from functools import partial
 from pyomo.core import Constraint, value
 
 from coldbox.algebra import Expr
+from coldbox.errors import InputError
 from coldbox.quantities import (
     EFFICIENCY,
     FACTOR,
@@ -45,7 +46,8 @@ def _dry(stream: Stream, why: str, label: str) -> Limit:
     explain = partial(_explain_wetness, stream, why)  # no closure, as a rating copies the plant
     if stream.region == "saturated":
         return Limit(FRACTION, stream.quality, at_least=1.0, why=explain, label=label)
-    dew = stream.boundaries()["dew"]
+    if (dew := stream.boundaries().get("dew")) is None:
+        raise InputError(f"{label} cannot be asked of {stream.medium.name}, which has no dew point")
     return Limit(
         SPECIFIC_ENERGY,
         stream.h,

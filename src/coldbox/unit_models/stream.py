@@ -18,11 +18,21 @@ from coldbox.quantities import (
     VOLUME_FLOW,
     Parameter,
 )
+from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.part import GIVEN, Part
 from coldbox.unit_models.point import Point, add_state
 from coldbox.variables import Derived, Quantity
 
 PARTS = NUMBER.within(at_least=0)
+OF_SOME_MEDIA = {
+    "concentration": Parameter(FRACTION, doc="of a solute, or of ammonia, by mass"),
+    "humidity": Parameter(PARTS, doc="kg of water per kg of dry air"),
+    "relative_humidity": Parameter(FRACTION),
+    "T_wet_bulb": Parameter(TEMPERATURE),
+    "h_dry": Parameter(SPECIFIC_ENERGY, doc="per kg of dry air"),
+    "moisture": Parameter(PARTS, doc="kg of water per kg of dry solid"),
+    "dry_flow": Parameter(MASS_FLOW),
+}
 
 
 class FluidName:
@@ -48,16 +58,27 @@ class Stream(Part):
         "T_bubble": Parameter(TEMPERATURE),
         "superheat": Parameter(TEMPERATURE_DIFFERENCE),
         "subcooling": Parameter(TEMPERATURE_DIFFERENCE),
+        **OF_SOME_MEDIA,
     }
-    on_demand = frozenset({"quality", "T_dew", "T_bubble", "superheat", "subcooling"})
+    on_demand = frozenset(
+        {"quality", "T_dew", "T_bubble", "superheat", "subcooling", *OF_SOME_MEDIA}
+    )
 
-    def equations(self, medium: Medium, saturated: bool = False) -> None:
+    def equations(self, medium: Medium, saturated: bool = False, gas: bool = False) -> None:
         self.medium = medium
         self._add_composition()
         if saturated and not self.has("quality"):
             self.quality = Quantity(FRACTION)
-        add_state(self, medium, self.p, self.composition, self._region(), self.component("quality"))
+        add_state(
+            self,
+            medium,
+            self.p,
+            self.composition,
+            "gas" if gas and not self.has("quality") else self._region(),
+            self.component("quality"),
+        )
         self.volume_flow = Derived(VOLUME_FLOW, self.mass_flow / self.state.density)
+        self._add_what_the_medium_has()
 
         if self.has("T_dew") or self.has("superheat"):
             self.dew = Point("dew point")
@@ -79,12 +100,15 @@ class Stream(Part):
         self.parameters = dict(self.parameters)
         for name, fraction in self.composition.items():
             self.add_component(f"{name}_fraction", fraction)
-            self.parameters[f"{name}_fraction"] = Parameter(FRACTION, doc="by mass")
-            fraction.guess, fraction.family = 1 / len(medium.components), f"{name} in {medium.name}"
-        masses = medium.molar_masses or [1.0] * len(medium.components)
-        if self.fluid is not None:
+            if medium.molar_masses:
+                self.parameters[f"{name}_fraction"] = Parameter(FRACTION, doc="by mass")
+            fraction.guess, fraction.family = (
+                medium.typical.get("fraction", 1 / len(medium.components)),
+                f"{name} in {medium.name}",
+            )
+        if self.fluid is not None and medium.molar_masses:
             parts, amounts = self.fluid.parts or {self.fluid.name: 1.0}, {}
-            for name, mass in zip(medium.components, masses, strict=True):
+            for name, mass in zip(medium.components, medium.molar_masses, strict=True):
                 self.add_component(f"{name}_parts", amount := Quantity(PARTS))
                 amount.fix(parts.get(name, 0.0))
                 amounts[name] = amount * mass
@@ -99,6 +123,23 @@ class Stream(Part):
         for name, moles_of in moles.items():
             self.add_component(
                 f"{name}_mole_fraction", Derived(FRACTION, moles_of / sum(moles.values()))
+            )
+
+    def _add_what_the_medium_has(self) -> None:
+        medium = self.medium
+        quantities = medium.quantities(self)
+        for name in OF_SOME_MEDIA:
+            if name in quantities:
+                self.define(name, quantities[name])
+            elif self.has(name):
+                raise InputError(f"{self.label}.{name}: {medium.name} has no {name}")
+        if self.region == "saturated" and not medium.can_boil:
+            raise InputError(
+                f"stream {self.label}: {medium.name} has no quality, and cannot be separated"
+            )
+        for bound in medium.bounds(self):
+            self.add_component(
+                bound.name, Limit(bound.kind, bound.margin, at_least=0.0, why=bound.why)
             )
 
     def boundaries(self) -> dict[str, Expr]:

@@ -26,6 +26,10 @@ class Port:
     """Ports of one circuit carry the same medium."""
     many: bool = False
     saturated: bool = False
+    gas: bool = False
+    """Whether its stream is sure to be all vapour."""
+    fluid: str | None = None
+    """That of its circuit, unless a stream names one."""
 
 
 INLET, OUTLET = Port("inlet", True), Port("outlet", False)
@@ -120,25 +124,24 @@ class MassBalance(ConstraintList):
         self.total_only = total_only
         self.inlets, self.outlets, self.same_composition = inlets, outlets, same_composition
 
-    def lies_within(self, labels: set[str]) -> bool:
-        """Whether it balances these streams alone, and all that they carry."""
-        is_whole = not (self.total_only and self.inlets[0].composition)
-        return is_whole and all(stream.label in labels for stream in (*self.inlets, *self.outlets))
+    @property
+    def labels(self) -> list[str]:
+        return [stream.label for stream in (*self.inlets, *self.outlets)]
 
     def construct(self, data: Any = None) -> None:
         if self._constructed:
             return
         super().construct(data)
         inlets, outlets = self.inlets, self.outlets
-        self.add(sum(s.mass_flow for s in outlets) == sum(s.mass_flow for s in inlets))
+        self.total = self.add(sum(s.mass_flow for s in outlets) == sum(s.mass_flow for s in inlets))
         for name, fraction in () if self.total_only else inlets[0].composition.items():
             if self.same_composition:
                 for outlet in outlets:
                     self.add(outlet.composition[name] == fraction)
             else:
                 self.add(
-                    sum(s.mass_flow * s.composition[name] for s in outlets)
-                    == sum(s.mass_flow * s.composition[name] for s in inlets)
+                    sum(s.mass_flow * s.composition.get(name, 0) for s in outlets)
+                    == sum(s.mass_flow * s.composition.get(name, 0) for s in inlets)
                 )
 
 

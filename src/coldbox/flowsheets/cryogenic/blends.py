@@ -177,15 +177,15 @@ class AutoCascade(m.Machine):
     def compose(self, p: Any) -> None:
         self.add(separator=u.Separator(), compressor=m.compressor(p), condenser=u.Cooler())
         self.add(cascade=u.HeatExchanger(sections=4, min_approach=p.min_approach))
-        self.add(
-            evaporator=u.Heater(duty=p.cooling_capacity), upper_valve=u.Valve(), mixer=u.Mixer()
-        )
+        self.add(evaporator=u.Heater(duty=p.cooling_capacity), mixer=u.Mixer())
+        self.add(valve=u.Valve(), upper_valve=u.Valve())
         stream = self.stream
         stream("suction", "cascade.cold", "compressor", p=p.p_low)
         stream("discharge", "compressor", "condenser", fluid=p.fluid, p=p.p_high)
         stream("wet", "condenser", "separator", T=p.T_condenser)
         stream("light", "separator.vapour", "cascade.hot")
-        self.throttle("cascade.hot", "evaporator", T=p.T_cascade)
+        stream("valve_inlet", "cascade.hot", "valve", T=p.T_cascade)
+        stream("throttled", "valve", "evaporator")
         self.design_only("valve_inlet.T")
         stream("evaporated", "evaporator", "mixer", T=p.T_load)
         stream("heavy", "separator.liquid", "upper_valve")

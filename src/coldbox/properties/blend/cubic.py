@@ -10,7 +10,7 @@ import numpy as np
 
 from coldbox.algebra import Expr, exp, log, maximum, minimum, positive, shared, sqrt
 from coldbox.properties.blend.data import INTERACTION
-from coldbox.properties.helmholtz import IDEAL, helmholtz_energy
+from coldbox.properties.helmholtz import ideal_gas
 from coldbox.properties.source import FluidData
 
 R = 8.31446261815324
@@ -83,12 +83,9 @@ class Isotherm:
         """Each component's h, and its s at P_REFERENCE."""
         h, s, T = [], [], self.T
         for d in self.components.data:
-            equation, gas_constant = d.equation, d.equation.R * d.molar_mass
-            ideal = [group for group in equation.groups if group["type"] in IDEAL]
-            ln_delta = log(P_REFERENCE / (equation.R * T * equation.density_reducing))
-            alpha = helmholtz_energy(ideal, log(equation.T_reducing / T), ln_delta)
-            h.append(shared(gas_constant * T * (1 + alpha.x) + self.continued))
-            s.append(shared(gas_constant * (alpha.x - alpha.value) + self.continued / T))
+            enthalpy, entropy = ideal_gas(d.equation, T, P_REFERENCE)
+            h.append(shared(d.molar_mass * enthalpy + self.continued))
+            s.append(shared(d.molar_mass * entropy + self.continued / T))
         return SimpleNamespace(h=h, s=s)
 
 

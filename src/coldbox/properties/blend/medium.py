@@ -14,7 +14,7 @@ from coldbox.properties.blend.cubic import Components
 from coldbox.properties.blend.equilibrium import Flash, Saturation
 from coldbox.properties.blend.tracing import Fractions, Tracer
 from coldbox.properties.medium import Composition, Medium, Region, State, phase_by_quality
-from coldbox.quantities import NUMBER, PRESSURE, SPECIFIC_ENERGY, TEMPERATURE
+from coldbox.quantities import NUMBER, PRESSURE, TEMPERATURE
 from coldbox.variables import LEAST_PRESSURE, Quantity
 
 T_MAX, P_MAX = 800.0, 1e8
@@ -122,16 +122,6 @@ class Blend(Medium):
         return BlendState(
             self, block, p, h, composition, quality if region == "saturated" else None
         )
-
-    def boundaries(self, p: Expr, composition: Composition, block: Block = None) -> dict[str, Expr]:
-        """Above the highest pressure of a boundary, it is that of the critical cut."""
-        found = {}
-        for name, quality in (("dew", 1.0), ("bubble", 0.0)):
-            block.add_component(f"{name}_boundary", edge := Block(concrete=True))
-            edge.h = found[name] = Quantity(SPECIFIC_ENERGY, guess=self.typical["h"])
-            edge.state = self.state(edge, p, edge.h, composition, "saturated", quality)
-            edge.is_saturated = True
-        return found
 
     def locate(self, p: float, h: float, composition: Mapping[str, float]) -> tuple[float, float]:
         w = self.fractions(composition)

@@ -1,5 +1,6 @@
 """Each figure is a function of a result. It takes or makes matplotlib axes, and returns them."""
 
+from coldbox.reports.figures.charts import duhring, mollier
 from coldbox.reports.figures.diagrams import pressure_enthalpy, temperature_entropy
 from coldbox.reports.figures.drawing import flowsheet
 from coldbox.reports.figures.losses import exergy_losses, heat_inverse_temperature, heat_temperature
@@ -7,12 +8,14 @@ from coldbox.reports.figures.studies import curves, feasibility_map, front, outl
 
 __all__ = [
     "curves",
+    "duhring",
     "exergy_losses",
     "feasibility_map",
     "flowsheet",
     "front",
     "heat_inverse_temperature",
     "heat_temperature",
+    "mollier",
     "outline",
     "pressure_enthalpy",
     "sensitivities",

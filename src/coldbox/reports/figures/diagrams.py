@@ -1,6 +1,6 @@
 """A fluid's states on its T-s and log p-h diagrams."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -29,17 +29,42 @@ STRAIGHT = (
     *("Separator", "OrthoParaVessel", "Ejector", "IceGenerator"),
 )
 """The types of unit whose path between their states is not known."""
+UNNAMED = ("solution", "wet solid")
+"""Media that are made from a table, and have no chart."""
 SAME_STATE = 0.012
 """As a share of the axes."""
 
 
-def fluids(result: Result) -> list[str]:
-    """Those that have a dome, and more than one state to draw."""
+def fluids(result: Result, chart: str = "dome") -> list[str]:
+    """Those that are drawn on this chart, and have more than one state to draw."""
     names = [s["fluid"] for s in result._streams.values() if s["s"] is not None]
-    return [name for name in dict.fromkeys(names) if names.count(name) > 1]
+    several = [name for name in dict.fromkeys(names) if names.count(name) > 1]
+    return [name for name in several if name not in UNNAMED and medium_named(name).chart == chart]
 
 
-def _processes(result: Result) -> Iterator[tuple[str, str, str]]:
+def choose_fluid(result: Result, name: str | None, chart: str) -> str:
+    if not (choices := fluids(result, chart)):
+        raise InputError("this result has no states for that diagram")
+    if (name := name or choices[0]) not in choices:
+        raise unknown("fluid of this result", name, choices)
+    return name
+
+
+def number_states(result: Result, ax: Axes, points: Mapping[str, Any]) -> None:
+    """States that lie together share a label."""
+    numbers = {name: str(i) for i, name in enumerate(result._streams, start=1)}
+    labels, groups = Labels(ax), dict[str, list[str]]()
+    on_axes = {
+        name: (ax.transData + ax.transAxes.inverted()).transform(at) for name, at in points.items()
+    }
+    for name, place in on_axes.items():
+        same = (other for other in groups if np.hypot(*(place - on_axes[other])) < SAME_STATE)
+        groups.setdefault(next(same, name), []).append(numbers[name])
+    for name, group in groups.items():
+        labels.add(",".join(group), [points[name]])
+
+
+def processes(result: Result) -> Iterator[tuple[str, str, str]]:
     """Each stream into a unit, a stream that it leaves as, and the unit's type."""
     ends = result.layout.get("streams", {})
     for inlet, (_, port) in ends.items():
@@ -71,11 +96,7 @@ def _path(medium: Medium, a: dict[str, Any], b: dict[str, Any]) -> dict[str, np.
 
 
 def _diagram(result: Result, ax: Axes, name: str | None, x: str, y: str) -> None:
-    if not (choices := fluids(result)):
-        raise InputError("this result has no states to draw")
-    if (name := name or choices[0]) not in choices:
-        raise unknown("fluid of this result", name, choices)
-    medium, numbers = medium_named(name), {key: i for i, key in enumerate(result._streams, start=1)}
+    medium = medium_named(name := choose_fluid(result, name, "dome"))
     states = {k: s for k, s in result._streams.items() if s["fluid"] == name and s["s"] is not None}
     points = np.array([(state[x], state[y]) for state in states.values()])
     size = [
@@ -84,7 +105,7 @@ def _diagram(result: Result, ax: Axes, name: str | None, x: str, y: str) -> None
     ]
     points /= size
 
-    for inlet, outlet, kind in _processes(result):
+    for inlet, outlet, kind in processes(result):
         if inlet in states and outlet in states:
             a, b = states[inlet], states[outlet]
             changes = any(
@@ -111,13 +132,7 @@ def _diagram(result: Result, ax: Axes, name: str | None, x: str, y: str) -> None
     ax.margins(0.09)
     tidy(ax, f"{'T-s' if y == 'T' else 'log p-h'}: {short(name)}")
 
-    labels, groups = Labels(ax), dict[int, list[str]]()
-    on_axes = (ax.transData + ax.transAxes.inverted()).transform(points)
-    for i, key in enumerate(states):
-        same = (j for j in groups if np.hypot(*(on_axes[i] - on_axes[j])) < SAME_STATE)
-        groups.setdefault(next(same, i), []).append(str(numbers[key]))
-    for i, group in groups.items():
-        labels.add(",".join(group), [points[i]])
+    number_states(result, ax, dict(zip(states, points, strict=True)))
 
 
 @figure

@@ -1,0 +1,1 @@
+"""Plants that are driven by heat."""

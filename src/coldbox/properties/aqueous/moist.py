@@ -1,0 +1,185 @@
+"""Moist air, and the wet solid that it dries. Both are one phase, with a mass fraction of water."""
+
+from collections.abc import Mapping
+from functools import cache, cached_property
+from types import SimpleNamespace
+from typing import Any
+
+from pyomo.core import Block, Constraint
+
+from coldbox.algebra import Expr, Formula, clip, log, maximum, minimum, shared
+from coldbox.properties.aqueous.mixture import Mixture, root
+from coldbox.properties.aqueous.water import CP_LIQUID, T_ZERO, T_saturation, p_saturation
+from coldbox.properties.helmholtz import ideal_gas
+from coldbox.properties.jet import Jet
+from coldbox.properties.medium import Bound, Composition, Region, State
+from coldbox.properties.source import read_fluid
+from coldbox.quantities import NUMBER, TEMPERATURE
+from coldbox.variables import Quantity
+
+MOLAR_RATIO = 0.621945
+ATMOSPHERE = 101325.0
+VIRIAL = ((0.34404, -0.5), (-0.75826, -0.8), (-24.219, -3.35), (-3978.2, -8.3))
+"""Of water, in dm^3/mol and powers of T / 100 K: Harvey and Lemmon (2004)."""
+
+
+class OnePhaseState(State):
+    def __init__(
+        self, medium: "Moist", block: Block, p: Expr, h: Expr, composition: Composition
+    ) -> None:
+        self.medium: Moist = medium
+        self.p, self.h, self.composition, self.quality = p, h, composition, medium.quality
+        block.T_alone = self.T = Quantity(TEMPERATURE, 300.0)
+        found = medium.formula(self.T, p, composition["Water"])
+        block.enthalpy = Constraint(expr=h == found.h)
+        self.s, self.density = found.s, 1 / found.volume
+        self.unknowns, self.roots = [self.T], [(self.T,)]
+
+    def start(self, values: dict[str, float], known: set[str]) -> list[float]:
+        key = "h" if "h" in known else min(known & {"T", "s"}, default="h")
+        p, water = max(values["p"], 1.0), values["Water"]
+        T = values["T"] if key == "T" else self.medium.find(p, water, key, values[key])
+        values["h"] = values["h"] if "h" in known else float(self.medium.at(T, p, water).h)
+        return [T]
+
+
+class Moist(Mixture):
+    components, can_boil = ("Water",), False
+    quality: float
+
+    def __init__(self) -> None:
+        self.formula = Formula(self.at, 3)
+
+    def at(self, T: Expr, p: Expr, water: Expr) -> SimpleNamespace:
+        """h, s and volume, per kg of the whole."""
+        raise NotImplementedError
+
+    def state(
+        self,
+        block: Block,
+        p: Expr,
+        h: Expr,
+        composition: Composition,
+        region: Region = "any",
+        quality: Expr = None,
+    ) -> State:
+        return OnePhaseState(self, block, p, h, composition)
+
+    def boundaries(self, p: Expr, composition: Composition, block: Block = None) -> dict[str, Expr]:
+        return {}
+
+    def find(self, p: float, water: float, name: str, value: float) -> float:
+        return root(lambda T: getattr(self.at(T, p, water), name) - value, 100.0, 3000.0)
+
+    def locate(self, p: float, h: float, composition: Mapping[str, float]) -> tuple[float, float]:
+        T = self.find(p, composition["Water"], "h", h)
+        return T, float(self.at(T, p, composition["Water"]).s)
+
+
+class MoistAir(Moist):
+    """Ideal gases, with the second virial coefficient of the water. Dry air has h = s = 0 at
+    0 degC and 1 atm. There is no fog: air beyond saturation breaks a limit."""
+
+    name, chart, quality = "MoistAir", "mollier", 1.0
+    composition_name = "humidity"
+    T_range, boiling_range, p_max = (233.15, 1500.0), (273.15, 373.15), 1e6
+    typical = {"p": ATMOSPHERE, "T": 320.0, "h": 1e5, "s": 300.0, "cp": 1050.0, "fraction": 0.02}
+
+    def __reduce__(self) -> str:
+        return "MOIST_AIR"
+
+    @cached_property
+    def _gases(self) -> tuple[Any, Any, tuple[Expr, Expr]]:
+        air, water = (read_fluid(name).equation for name in ("Air", "Water"))
+        return air, water, ideal_gas(air, T_ZERO, ATMOSPHERE)
+
+    def at(self, T: Expr, p: Expr, water: Expr) -> SimpleNamespace:
+        air, steam, (h_zero, s_zero) = self._gases
+        within, y = maximum(T, 200.0), self.mole_fraction(water)
+        h_air, s_air = ideal_gas(air, within, p * maximum(1 - y, 1e-12))
+        h_steam, s_steam = ideal_gas(steam, within, p * maximum(y, 1e-12))
+        reduced = Jet(shared(within / 100), x=0.01)
+        B = sum((a * reduced**power for a, power in VIRIAL), Jet(0.0)) * (1e-3 / 0.018015268)
+        real, beyond = shared(water * y), self.typical["cp"] * (T - within)
+        h = (1 - water) * (h_air - h_zero) + water * h_steam + real * p * (B.value - within * B.x)
+        s = (1 - water) * (s_air - s_zero) + water * s_steam - real * p * B.x
+        volume = ((1 - water) * air.R + water * steam.R) * within / p + real * B.value
+        return SimpleNamespace(h=h + beyond, s=s + beyond / within, volume=volume)
+
+    @staticmethod
+    def mole_fraction(water: Expr) -> Expr:
+        return shared(water / (water + MOLAR_RATIO * (1 - water)))
+
+    @staticmethod
+    def p_vapour_at_saturation(T: Expr, p: Expr) -> Expr:
+        """Air raises it a little. The factor is our fit, and vanishes at the boiling point."""
+        pure = p_saturation(T)
+        return shared(
+            pure * (1 + 0.0052 * (p / ATMOSPHERE) ** 0.7 * (1 - minimum(pure / p, 1.0) ** 4))
+        )
+
+    def quantities(self, stream: Any) -> dict[str, Expr]:
+        water, p, T = stream.composition["Water"], stream.p, stream.T
+        humidity = shared(water / (1 - water))
+        # Adiabatic saturation, with constant heat capacities, solved for the vapour's pressure.
+        stream.wet_bulb = bulb = Block(concrete=True)
+        bulb.T = Quantity(TEMPERATURE)
+        cooled = (1006 + 1860 * humidity) * (T - bulb.T) / (2501e3 - 2326 * (bulb.T - T_ZERO))
+        saturated = clip(humidity + cooled, 1e-5, 1e3)
+        p_vapour = p * saturated / (MOLAR_RATIO + saturated)
+        enhancement = self.p_vapour_at_saturation(bulb.T, p) / p_saturation(bulb.T)
+        bulb.saturation = Constraint(expr=T_saturation(shared(p_vapour / enhancement)) == bulb.T)
+        bulb.T.guess, bulb.T.family = 240.0, None
+        return {
+            "humidity": humidity,
+            "relative_humidity": self.mole_fraction(water) * p / self.p_vapour_at_saturation(T, p),
+            "dry_flow": stream.mass_flow * (1 - water),
+            "h_dry": stream.h / (1 - water),
+            "T_wet_bulb": bulb.T,
+        }
+
+    def bounds(self, stream: Any) -> list[Bound]:
+        return [
+            Bound("saturation", NUMBER, 1 - stream.relative_humidity, _explain_fog),
+            Bound("dry_air", NUMBER, stream.humidity, "its humidity would be negative"),
+        ]
+
+
+def _explain_fog(_: int, margin: float, __: float) -> str:
+    return f"its relative humidity would be {100 * (1 - margin):.4g} %, and water would fall out"
+
+
+MOIST_AIR = MoistAir()
+
+
+@cache
+def wet_solid(heat_capacity: float) -> "WetSolid":
+    return WetSolid(heat_capacity)
+
+
+class WetSolid(Moist):
+    """A solid and liquid water, which it holds without a heat of binding."""
+
+    name, chart, quality = "wet solid", None, 0.0
+    composition_name = "moisture"
+    T_range, boiling_range = (273.15, 1000.0), (273.15, 373.15)
+    typical = {"p": ATMOSPHERE, "T": 310.0, "h": 8e4, "s": 300.0, "cp": 2000.0, "fraction": 0.1}
+
+    def __init__(self, heat_capacity: float) -> None:
+        self._heat_capacity = heat_capacity
+        super().__init__()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return wet_solid, (self._heat_capacity,)
+
+    def at(self, T: Expr, p: Expr, water: Expr) -> SimpleNamespace:
+        cp = shared((1 - water) * self._heat_capacity + water * CP_LIQUID)
+        s = cp * log(maximum(T, 1.0) / T_ZERO)
+        return SimpleNamespace(h=cp * (T - T_ZERO), s=s, volume=1e-3 + 0 * T)
+
+    def describe(self, p: float, T: float, quality: float) -> str:
+        return "solid"
+
+    def quantities(self, stream: Any) -> dict[str, Expr]:
+        water = stream.composition["Water"]
+        return {"moisture": water / (1 - water), "dry_flow": stream.mass_flow * (1 - water)}

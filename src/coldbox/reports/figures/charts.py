@@ -1,0 +1,132 @@
+"""The Duhring plot of an absorption cycle, and the Mollier chart of moist air."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from coldbox.properties.aqueous.moist import MOIST_AIR, MOLAR_RATIO
+from coldbox.properties.aqueous.water import T_ZERO
+from coldbox.properties.charge import medium_named
+from coldbox.reports.figures.canvas import BLUE, GREY, RED, figure, tidy
+from coldbox.reports.figures.diagrams import choose_fluid, number_states, processes
+from coldbox.results.result import Result
+
+FAINT: Any = {"color": "#aaaaaa", "linewidth": 0.7, "zorder": 1}
+LATENT = 2501.0
+"""kJ/kg. The Mollier chart is sheared by this, so that the isotherm of 0 degC is level."""
+
+
+def _cycle(result: Result, ax: Axes, points: dict[str, tuple[float, float]]) -> None:
+    for inlet, outlet, _ in processes(result):
+        if inlet in points and outlet in points:
+            ax.plot(*zip(points[inlet], points[outlet], strict=True), color=BLUE, linewidth=1.4)
+    ax.plot(
+        *np.array(list(points.values())).T, "o", color=BLUE, markersize=4, markerfacecolor="white"
+    )
+
+
+def _name_line(ax: Axes, x: np.ndarray, y: np.ndarray, text: str, at_start: bool = False) -> None:
+    """Where the line leaves the axes."""
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    inside = np.flatnonzero((left <= x) & (x <= right) & (bottom <= y) & (y <= top))
+    if len(inside) > 3:
+        i = inside[0 if at_start else -1]
+        ax.annotate(text, (x[i], y[i]), (2, 2), textcoords="offset points", fontsize=7, color=GREY)
+
+
+@figure
+def duhring(result: Result, ax: Axes) -> None:
+    """The states of an absorption cycle: their temperature, and the refrigerant's boiling point at
+    their pressure. On a line of one concentration the solution is saturated."""
+    name = choose_fluid(result, None, "duhring")
+    medium: Any = medium_named(name)
+
+    def boiling(p: float, x: float) -> float:
+        return float(medium.T_boiling(p, x)) - T_ZERO
+
+    points = {
+        key: (s["T"] - T_ZERO, boiling(s["p"], medium.refrigerant))
+        for key, s in result._streams.items()
+        if s["T"] is not None and s["fluid"] in (name, "Water")
+    }
+    _cycle(result, ax, points)
+    ax.margins(0.12)
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+    pressures = [s["p"] for key, s in result._streams.items() if key in points]
+    isobars = np.geomspace(min(pressures) / 5, min(max(pressures) * 4, 4e6), 150).tolist()
+    refrigerant = np.array([boiling(p, medium.refrigerant) for p in isobars])
+    for x in (
+        (1.0, 0.8, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
+        if medium.refrigerant
+        else (0, 0.4, 0.5, 0.55, 0.6, 0.65, 0.7)
+    ):
+        T = np.array([boiling(p, x) for p in isobars])
+        ax.plot(T, refrigerant, **FAINT)
+        _name_line(ax, T, refrigerant, f"{100 * x:.0f} %")
+    if hasattr(medium, "T_crystallisation"):
+        fractions = np.linspace(0.57, 0.75, 37).tolist()
+        T = np.array([medium.T_crystallisation(x) - T_ZERO for x in fractions])
+        # An isostere is straight, so two of its points carry it to any temperature.
+        ends = np.array([[(boiling(p, x), boiling(p, 0)) for p in (1e3, 1e5)] for x in fractions])
+        slopes = np.diff(ends[..., 1]) / np.diff(ends[..., 0])
+        line = ends[:, 0, 1] + slopes[:, 0] * (T - ends[:, 0, 0])
+        ax.plot(T, line, color=RED, linestyle="--", label="crystallisation")
+        ax.legend(frameon=False, loc="upper left", fontsize=8)
+    ax.set(xlabel="T [°C]", ylabel="boiling point of the refrigerant [°C]")
+    tidy(ax, "")
+    ax.set_title(f"Dühring plot: {name}", loc="left", fontsize=11, pad=14)
+    ax.grid(False)
+    number_states(result, ax, points)
+
+
+@figure
+def mollier(result: Result, ax: Axes) -> None:
+    """Moist air on the I-x chart, with lines of temperature, relative humidity and enthalpy."""
+    name = choose_fluid(result, None, "mollier")
+    states = {k: s for k, s in result._streams.items() if s["fluid"] == name and s["T"] is not None}
+    p = next(iter(states.values()))["p"]
+
+    def height(T: Any, x: Any) -> Any:
+        return MOIST_AIR.at(T, p, x / (1 + x)).h * (1 + x) / 1e3 - LATENT * x
+
+    points = {
+        k: (1e3 * s["humidity"], s["h_dry"] / 1e3 - LATENT * s["humidity"])
+        for k, s in states.items()
+    }
+    _cycle(result, ax, points)
+    right, top = (
+        1.25 * max(x for x, _ in points.values()),
+        1.15 * max(y for _, y in points.values()),
+    )
+    ax.set(xlim=(0, max(right, 5)), ylim=(min(0, ax.get_ylim()[0]), max(top, 30)))
+    x, top = np.linspace(0, ax.get_xlim()[1] / 1e3, 120), ax.get_ylim()[1]
+    step = next((size for size in (10, 20, 50, 100) if top / size < 11), 200)
+    for celsius in range(step, int(top), step):
+        T: Any = T_ZERO + celsius
+        y = np.where(
+            MOIST_AIR.mole_fraction(x / (1 + x)) * p < MOIST_AIR.p_vapour_at_saturation(T, p),
+            height(T, x),
+            np.nan,
+        )
+        ax.plot(1e3 * x, y, **FAINT)
+        _name_line(ax, 1e3 * x, y, f"{celsius} °C", at_start=True)
+    for enthalpy in np.arange(
+        0, top + LATENT * x[-1], 2.5 * step * max(round(LATENT * x[-1] / top), 1)
+    ):
+        ax.plot(1e3 * x, enthalpy - LATENT * x, linestyle=":", **FAINT)
+    T = np.linspace(T_ZERO - 20, min(T_ZERO + top, 640), 1500)
+    for share in (1.0, 0.5, 0.2, 0.05):
+        vapour = np.minimum(share * MOIST_AIR.p_vapour_at_saturation(T, p), 0.99 * p)
+        humidity = MOLAR_RATIO * vapour / (p - vapour)
+        ax.plot(
+            1e3 * humidity,
+            y := height(T, humidity),
+            color=GREY,
+            linewidth=1.2 if share == 1 else 0.6,
+        )
+        _name_line(ax, 1e3 * humidity, y, f"{100 * share:.0f} %")
+    ax.set(xlabel="x [g/kg of dry air]", ylabel="I - 2501 kJ/kg · x [kJ/kg of dry air]")
+    tidy(ax, "I-x chart; along the dotted lines I is constant")
+    ax.grid(False)
+    number_states(result, ax, points)
