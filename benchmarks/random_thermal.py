@@ -1,6 +1,6 @@
 """Heat-driven plants at seeded random conditions: how many end solved or infeasible.
 
-    python benchmarks/random_thermal.py [COUNT]
+python benchmarks/random_thermal.py [COUNT]
 """
 
 import sys

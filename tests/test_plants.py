@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 from helpers import solved
+from pyomo.core import Constraint, Var
 from pytest import approx
 
 import coldbox as cb
@@ -29,3 +30,53 @@ def test_a_new_case_runs_with_its_study(name):
     case, _, study = template(READY[name]).partition("uncomment:")
     result = cb.run(tomllib.loads(case + study.replace("\n#", "\n")))
     assert result.status == ("optimal" if "optimize" in study else "solved"), result.message
+
+
+def component_flow(stream, of_dry_matter):
+    if of_dry_matter:
+        return stream.get("dry_flow") or 0
+    return stream["mass_flow"] * (stream.get("concentration") or 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "given"),
+    [
+        ("absorption_single", {}),
+        ("absorption_double", {}),
+        ("absorption_ammonia", {}),
+        ("steam_jet", {"condenser": "barometric"}),
+        ("evaporator_train", {"solute": "NaOH", "arrangement": "backward", "heat_loss": 0.03}),
+        ("evaporator_train", {"effects": 2, "arrangement": "parallel", "recompressed_share": 0.3}),
+        ("dryer", {"recirculation_ratio": 1, "chamber_duty": 1e5, "heat_loss": 2e4}),
+    ],
+)
+def test_each_unit_of_a_heat_driven_plant_conserves_and_generates_entropy(name, given):
+    plant = READY[name](**given)
+    result = solved(plant)
+    model = plant.model
+    equations = [c for c in model.component_data_objects(Constraint, active=True) if c.equality]
+    assert len(equations) == sum(not v.fixed for v in model.component_data_objects(Var))
+
+    for label, unit in result["units"].items():
+        ends = [
+            (sign, result["streams"][stream])
+            for stream, (source, target) in result["layout"]["streams"].items()
+            for sign, end in ((-1, source), (1, target))
+            if end and end.split(".")[0] == label
+        ]
+        heat = unit.get("duty", 0)
+        added = {
+            "generator": heat - unit.get("rectifier_duty", 0),
+            "evaporator": heat,
+            "heater": heat,
+            "absorber": -heat,
+            "condenser": -heat,
+            "chamber": heat - unit.get("heat_loss", 0),
+        }.get(label, unit.get("power", 0) - unit.get("heat_loss", 0) * heat)
+        size = sum(s["mass_flow"] for _, s in ends)
+        assert sum(sign * s["mass_flow"] for sign, s in ends) == approx(0, abs=1e-9 * size)
+        carried = [sign * component_flow(s, name == "dryer") for sign, s in ends]
+        assert sum(carried) == approx(0, abs=1e-9 * size)
+        energy = sum(sign * s["mass_flow"] * s["h"] for sign, s in ends)
+        assert energy + added == approx(0, abs=1e-2 * size), label
+        assert unit["entropy_generation"] > -1e-5 * size

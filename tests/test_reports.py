@@ -129,6 +129,25 @@ def test_labels_do_not_overlap(name):
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("s [kJ/(kg K)]", "T [K]")
 
 
+@pytest.mark.parametrize(
+    ("name", "given", "chart"),
+    [
+        ("absorption_single", {}, "duhring"),
+        ("absorption_double", {}, "duhring"),
+        ("absorption_ammonia", {}, "duhring"),
+        ("steam_jet", {}, "t-s"),
+        ("evaporator_train", {"boiling_point_rise": [[0.1, 1], [0.6, 9]]}, "exergy"),
+        ("dryer", {"fuel": {"CH4": 0.9, "N2": 0.1}}, "mollier"),
+    ],
+)
+def test_heat_driven_plants_are_saved_drawn_and_run_again(name, given, chart, tmp_path):
+    result = cb.run({"flowsheet": name, "parameters": given})
+    cb.save(result, tmp_path)
+    assert list(tmp_path.glob(f"*-{chart}.svg"))
+    assert (tmp_path / "report.html").read_text("utf-8").count("<img") > 2
+    assert cb.run(tmp_path / "result.json").results == approx(result.results)
+
+
 def test_the_pinch_is_marked_where_it_is():
     result = cb.flowsheets.Kapitza().solve()
     mark = drawn(cb.figures.heat_temperature, result, unit="hx2").lines[2].get_ydata()

@@ -156,7 +156,7 @@ class Plant(Flowsheet):
         chosen = {
             name: value
             for name, value in self._settings().items()
-            if name in self.parameters and value != self.parameters[name].default
+            if name in self.parameters and value != _written(self.parameters[name].default)
         }
         plant = type(self)(**trusted(chosen | dict(options)))
         for name, text in self._added_results.items():
@@ -191,7 +191,14 @@ class Plant(Flowsheet):
         return constraints, self._given_numbers()
 
     def _settings(self) -> dict[str, Any]:
-        options = {name: getattr(value, "name", value) for name, value in self._options.items()}
+        options = {name: _written(value) for name, value in self._options.items()}
         options = {name: value for name, value in options.items() if name not in self._idle}
         settings = {name: self.setting(name) for name in self._parameters} | options
         return {name: settings[name] for name in self.parameters if name in settings} | settings
+
+
+def _written(option: Any) -> Any:
+    """As a case file has it."""
+    if isinstance(option, tuple):
+        return [_written(entry) for entry in option]
+    return getattr(option, "name", option)

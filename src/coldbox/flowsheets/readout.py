@@ -17,6 +17,8 @@ from coldbox.unit_models import Stream, Unit
 
 SAME_POSITION = 1e-5
 SAME_TEMPERATURE = 0.05
+ROUNDING = 1e-18
+"""In SI units. What is smaller is a solver's residue of zero."""
 
 
 class Table:
@@ -37,7 +39,8 @@ class Table:
         values, conditions = np.split(self.system.value(x), [len(self.keys)])
         unmet, *points = np.nonzero(~(conditions >= 0))
         values[self._needed_by[unmet], *points] = np.nan
-        return np.where(np.isfinite(values), values + 0.0, np.nan)
+        values[np.abs(values) < ROUNDING] = 0.0
+        return np.where(np.isfinite(values), values, np.nan)
 
     def __call__(self, x: np.ndarray) -> dict[Any, float | None]:
         numbers = self.array(x).tolist()

@@ -112,6 +112,6 @@ def check_ranges(stream: Stream) -> None:
             fault = stream.medium.range_fault({k: known[name] for k, name in names.items()}, region)
             if fault:
                 culprits = listing(k for name in names.values() for k in keys[name])
-                is_low = list(names) == ["T"] and known[names["T"]] < stream.medium.T_range[0]
+                is_low = list(names) == ["T"] and known[names["T"]] < 0.8 * stream.medium.T_range[0]
                 advice = TEMPERATURE.advice(known[names["T"]]) if is_low else ""
                 raise InputError(f"{culprits}: {fault}{advice}")

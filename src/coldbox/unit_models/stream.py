@@ -1,5 +1,7 @@
 """A stream: mass flow, pressure, enthalpy and composition, with what can be specified of it."""
 
+from collections.abc import Iterator
+
 from pyomo.core import Constraint
 
 from coldbox.algebra import Expr, shared
@@ -141,6 +143,13 @@ class Stream(Part):
             self.add_component(
                 bound.name, Limit(bound.kind, bound.margin, at_least=0.0, why=bound.why)
             )
+
+    def quantities(self) -> Iterator[tuple[str, Quantity | Derived]]:
+        """Without the unknowns that its medium keeps for itself."""
+        inner = set(map(id, self.state.unknowns)) if hasattr(self, "state") else set()
+        for name, quantity in super().quantities():
+            if name in self.parameters or id(quantity) not in inner:
+                yield name, quantity
 
     def boundaries(self) -> dict[str, Expr]:
         """The enthalpies at which this stream would change phase."""

@@ -153,6 +153,17 @@ class DoubleEffect(LiBrChiller):
         self.water_circuit(p, "mixer")
         self.performance(p)
         self.result("strong_concentration", strong.concentration)
+        for name in (
+            "pumped",
+            "warmed",
+            "heated",
+            "boiled",
+            "half_cooled",
+            "high_steam",
+            "high_condensate",
+        ):
+            pressure = self.streams[name].p
+            pressure.guess, pressure.family = 7e4, None  # far above LiBr's usual vacuum
 
 
 class AmmoniaChiller(Chiller):

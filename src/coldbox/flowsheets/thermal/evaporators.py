@@ -9,14 +9,14 @@ from pyomo.core import Block, Constraint
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
-from coldbox.algebra import Least, absolute, maximum, sqrt
+from coldbox.algebra import Expr, Least, absolute, maximum, sqrt
 from coldbox.errors import InputError, shown
 from coldbox.flowsheets.plant import Plant
 from coldbox.properties.aqueous.reading import read_rise, solute_name
-from coldbox.properties.aqueous.water import p_saturation
+from coldbox.properties.aqueous.water import T_ZERO, p_saturation
 from coldbox.quantities import Parameter
 from coldbox.unit_models.effect import FILMS, LOSSES
-from coldbox.variables import Quantity
+from coldbox.variables import Quantity, Recipe
 
 MOST_EFFECTS = 30
 P_FEED = 101325.0
@@ -124,6 +124,7 @@ vary = { T_steam = ["90 degC", "130 degC"], T_last_vapour = ["45 degC", "80 degC
         self._steam(p, effects)
         self._share_the_difference(p, [self.units[name] for name in effects])
         self._results_of(p, [self.units[name] for name in effects])
+        self._model.sharing.recipe = self._first_guess(p, len(effects))
 
     def _solution(self, p: Any, effects: list[str]) -> None:
         fluid = {
@@ -184,6 +185,28 @@ vary = { T_steam = ["90 degC", "130 degC"], T_last_vapour = ["45 degC", "80 degC
                 expr=effect.useful_difference == sharing.scale * share
             )
 
+    def _first_guess(self, p: Any, count: int) -> Recipe:
+        """As by hand: equal steps of temperature, and an equal evaporation in each effect."""
+        solute, step = p.feed_flow * p.feed_concentration, (p.T_steam - p.T_last_vapour) / count
+        each = (p.feed_flow - solute / p.product_concentration) / count
+        guesses: list[tuple[Expr, Expr]] = []
+        for i in range(1, count + 1):
+            T, effect, vapour = (
+                p.T_steam - i * step,
+                self.units[f"effect_{i}"],
+                self.streams[f"vapour_{i}"],
+            )
+            guesses += [(effect.duty, 2.3e6 * each), (effect.useful_difference, step)]
+            guesses += [(vapour.mass_flow, each), (vapour.h, 2.505e6 + 1800 * (T - T_ZERO))]
+            guesses += [(vapour.p, p_saturation(T)), (vapour.T, T)]
+            guesses += [(self[f"condensate_{i}.p"], p_saturation(T + step))]
+            if (liquid := self.streams.get(f"liquid_{i}")) is not None:
+                left = p.feed_flow - each * (count + 1 - i if p.arrangement == "backward" else i)
+                guesses += [(liquid.mass_flow, left), (liquid.solute_fraction, solute / left)]
+                guesses += [(liquid.p, p_saturation(T))]
+        unknowns, values = zip(*guesses, strict=True)
+        return Recipe(dict(enumerate(values)), unknowns, _as_they_are)
+
     def _results_of(self, p: Any, effects: list[Any]) -> None:
         result, steam = self.result, self["steam.mass_flow"]
         evaporated = self["feed.mass_flow"] * (1 - p.feed_concentration / p.product_concentration)
@@ -193,7 +216,7 @@ vary = { T_steam = ["90 degC", "130 degC"], T_last_vapour = ["45 degC", "80 degC
         result("evaporation", evaporated, q.MASS_FLOW)
         differences = [effect.useful_difference for effect in effects]
         result("useful_difference", sum(differences), q.TEMPERATURE_DIFFERENCE)
-        result("least_useful_difference", Least(differences), q.TEMPERATURE_DIFFERENCE)
+        result("least_difference", Least(differences), q.TEMPERATURE_DIFFERENCE)
         running = p.steam_price * steam
         if p.recompressed_share is not None:
             running += p.energy_price * result("power", self["compressor.power"], q.POWER)
@@ -201,6 +224,10 @@ vary = { T_steam = ["90 degC", "130 degC"], T_last_vapour = ["45 degC", "80 degC
             "capital_cost", p.area_price * area + len(effects) * p.effect_price, q.MONEY
         )
         result("specific_cost", (running + capital / p.payback_time) / evaporated, q.MASS_PRICE)
+
+
+def _as_they_are(values: dict[Any, float], _: set[Any]) -> list[float]:
+    return list(values.values())
 
 
 def _spread(name: str, values: tuple[Any, ...], count: int) -> tuple[Any, ...]:

@@ -95,7 +95,7 @@ class MoistAir(Moist):
 
     def at(self, T: Expr, p: Expr, water: Expr) -> SimpleNamespace:
         air, steam, (h_zero, s_zero) = self._gases
-        within, y = maximum(T, 200.0), self.mole_fraction(water)
+        within, y = maximum(T, 200.0), self.mole_fraction(clip(water, -0.01, 1.0))
         h_air, s_air = ideal_gas(air, within, p * maximum(1 - y, 1e-12))
         h_steam, s_steam = ideal_gas(steam, within, p * maximum(y, 1e-12))
         reduced = Jet(shared(within / 100), x=0.01)

@@ -19,7 +19,7 @@ LATENT = 2501.0
 
 def _cycle(result: Result, ax: Axes, points: dict[str, tuple[float, float]]) -> None:
     for inlet, outlet, _ in processes(result):
-        if inlet in points and outlet in points:
+        if {inlet, outlet} <= points.keys() and abs(result._streams[inlet]["mass_flow"]) > 1e-12:
             ax.plot(*zip(points[inlet], points[outlet], strict=True), color=BLUE, linewidth=1.4)
     ax.plot(
         *np.array(list(points.values())).T, "o", color=BLUE, markersize=4, markerfacecolor="white"
@@ -57,7 +57,7 @@ def duhring(result: Result, ax: Axes) -> None:
     isobars = np.geomspace(min(pressures) / 5, min(max(pressures) * 4, 4e6), 150).tolist()
     refrigerant = np.array([boiling(p, medium.refrigerant) for p in isobars])
     for x in (
-        (1.0, 0.8, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
+        (1.0, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
         if medium.refrigerant
         else (0, 0.4, 0.5, 0.55, 0.6, 0.65, 0.7)
     ):

@@ -1,0 +1,155 @@
+"""The media that hold water, against other libraries and published tables."""
+
+import numpy as np
+import pytest
+import teqp
+from absorptionlib import LiBr, NaOH
+from CoolProp.CoolProp import HAPropsSI, PropsSI
+from helpers import states
+from pytest import approx
+from scipy.optimize import fsolve
+
+import coldbox as cb
+from coldbox.properties.aqueous.ammonia_water import AMMONIA_WATER
+from coldbox.properties.aqueous.water import T_saturation, latent_heat, p_saturation
+
+
+def numbered(fluid, specifications):
+    named = {f"s{i}": given for i, given in enumerate(specifications)}
+    return list(states(fluid, **named).values())
+
+
+@pytest.mark.parametrize("T", [274, 300, 373, 470])
+def test_water_saturation(T):
+    p, liquid, vapour = (
+        PropsSI(n, "T", T, "Q", x, "Water") for n, x in (("P", 0), ("H", 0), ("H", 1))
+    )
+    assert p_saturation(T) == approx(p, rel=2e-4)
+    assert T_saturation(p) == approx(T, abs=0.01)
+    assert latent_heat(T) == approx(vapour - liquid, rel=3e-3)
+
+
+def test_lithium_bromide():
+    points = [(0.45, 30), (0.55, 40), (0.6, 90), (0.65, 110), (0.58, 160)]
+    found = numbered(
+        "LiBr", [{"concentration": x, "T": 273.15 + t, "quality": 0} for x, t in points]
+    )
+    for (x, t), state in zip(points, found, strict=True):
+        assert state["p"] == approx(LiBr.saturation_pressure(x, t), rel=1e-3)
+        assert state["h"] / 1e3 == approx(LiBr.enthalpy(x, t), abs=4)  # Feuerecker's
+
+
+@pytest.mark.parametrize(
+    ("x", "T", "p", "h", "s"),
+    [
+        (0.05, 300, 3025.1805, 1603.9, 7.79057),
+        (0.05, 450, 835097.47, 12189.0, 36.5288),
+        (0.1, 300, 2286.4858, 1445.1, 7.66416),
+        (0.1, 450, 647702.12, 11555.2, 34.9553),
+        (0.3, 350, 2237.3986, 9072.1, 15.3214),
+    ],
+)
+def test_patek_and_klomfars_check_values(x, T, p, h, s):
+    """Per mole. Their h has no pressure term, and ours takes water's boiling point from IF97."""
+    M = 0.08685 * x + 0.018015268 * (1 - x)
+    plant = cb.Flowsheet()
+    plant.stream("a", fluid="LiBr", mass_flow=1, concentration=0.08685 * x / M, T=T, quality=0)
+    state = plant.solve().to_dict()["streams"]["a"]
+    assert state["p"] == approx(p, rel=3e-4)
+    assert (state["h"] - state["p"] * state["volume_flow"]) * M == approx(h, rel=1e-4)
+    assert state["s"] * M == approx(s, rel=1e-4)
+
+
+def test_lithium_bromide_has_consistent_entropy():
+    a, b = numbered("LiBr", [{"concentration": 0.58, "p": 1e5, "T": T} for T in (339, 341)])
+    assert (b["h"] - a["h"]) / (b["s"] - a["s"]) == approx(340, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("x", "p", "within"), [(0.2, 101325, 0.1), (0.5, 101325, 0.1), (0.3, 2e4, 2.3)]
+)
+def test_caustic_soda(x, p, within):
+    """Away from 1 atm the difference is that of equation (1.3), which the docs state."""
+    (state,) = numbered("NaOH", [{"concentration": x, "p": p, "quality": 0}])
+    assert state["T"] - 273.15 == approx(NaOH.saturation_temperature(x, p), abs=within)
+
+
+@pytest.mark.parametrize(
+    ("solute", "molar_mass", "ions", "osmotic"),
+    [("NaCl", 0.05844, 2, 0.93), ("sucrose", 0.3423, 1, 1.0)],
+)
+def test_weak_solutions_follow_the_ebullioscopic_constant(solute, molar_mass, ions, osmotic):
+    x = 0.05 if ions == 2 else 0.1
+    (state,) = numbered(solute, [{"concentration": x, "p": 101325, "quality": 0}])
+    rise = 0.513 * ions * osmotic * x / (1 - x) / molar_mass
+    assert state["T"] - 373.124 == approx(rise, rel=0.04)
+
+
+def tillner_roth(T, x):
+    """The bubble pressure and the vapour's mole fraction, from teqp's residual model."""
+    model, liquid = teqp.AmmoniaWaterTillnerRoth(), np.array([x, 1 - x])
+    R = model.get_R(liquid)
+
+    def phase(rho):
+        total = rho.sum()
+        p = total * R * T * (1 + model.get_Ar01(T, total, rho / total))
+        return p, model.build_Psir_gradient_autodiff(T, rho) / (R * T) + np.log(rho)
+
+    def unequal(u):
+        (p_l, mu_l), (p_v, mu_v) = phase(np.exp(u[0]) * liquid), phase(np.exp(u[1:]))
+        return [(p_l - p_v) / 1e8, *(mu_l - mu_v)]
+
+    u = fsolve(unequal, np.log([48000, 200, 5]), xtol=1e-11)
+    vapour = np.exp(u[1:])
+    return phase(vapour)[0], vapour[0] / vapour.sum()
+
+
+@pytest.mark.parametrize(("T", "x"), [(300, 0.5), (330, 0.4), (375, 0.4), (400, 0.25), (320, 0.7)])
+def test_ammonia_water_boils_as_tillner_roth_has_it(T, x):
+    def by_mass(x):
+        return x * 17.03 / (x * 17.03 + (1 - x) * 18.015)
+
+    p, y = tillner_roth(T, x)
+    (state,) = numbered("AmmoniaWater", [{"concentration": by_mass(x), "p": p, "quality": 0}])
+    assert 0 < state["T"] - T < 3.5  # the difference of the formulations, which the docs state
+    assert AMMONIA_WATER.at(p, by_mass(x), 0).y == approx(by_mass(y), abs=0.02)
+
+
+@pytest.mark.parametrize(("fluid", "x", "p"), [("Ammonia", 1, 1e6), ("Water", 0, 3e5)])
+def test_ammonia_water_ends_in_the_pure_fluids(fluid, x, p):
+    liquid, vapour = (AMMONIA_WATER.at(p, x, quality) for quality in (0, 1))
+    latent = PropsSI("H", "P", p, "Q", 1, fluid) - PropsSI("H", "P", p, "Q", 0, fluid)
+    assert approx(PropsSI("T", "P", p, "Q", 0, fluid), abs=0.3) == liquid.T
+    assert vapour.h - liquid.h == approx(latent, rel=5e-3)
+
+
+@pytest.mark.parametrize("celsius", [0.05, 10, 25, 50, 80, 110, 150])
+def test_moist_air(celsius):
+    T, p = 273.15 + celsius, 101325
+    most = HAPropsSI("W", "T", T, "P", p, "R", 0.95) if celsius <= 80 else 0.6
+    humidities = [most * share for share in (0.02, 0.3, 1)]
+    found = numbered("MoistAir", [{"p": p, "T": T, "humidity": W} for W in humidities])
+    for W, state in zip(humidities, found, strict=True):
+        h, relative, bulb, volume = (
+            HAPropsSI(name, "T", T, "P", p, "W", W) for name in ("H", "R", "B", "Vha")
+        )
+        assert state["h_dry"] == approx(h, rel=0.01)
+        assert state["relative_humidity"] == approx(relative, rel=0.01)
+        assert state["volume_flow"] == approx(volume, rel=0.01)
+        if bulb > 274:  # below, CoolProp's bulb is of ice
+            assert state["T_wet_bulb"] == approx(bulb, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "given", "words"),
+    [
+        ("Water", {"humidity": 0.01}, "Water has no humidity"),
+        ("LiBr", {"concentration": 1.9}, "is impossible"),
+        ("LiBr", {}, "1 specification too few"),
+        ({"solute": "salt"}, {}, "NaCl"),
+        ({"boiling_point_rise": [[0.5, 3], [0.2, 1]]}, {}, "must both increase"),
+    ],
+)
+def test_bad_input(fluid, given, words):
+    with pytest.raises(cb.InputError, match=words):
+        states(fluid, a={"p": 1e5, "T": 380, **given})
