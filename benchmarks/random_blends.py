@@ -14,18 +14,15 @@ import coldbox as cb
 from coldbox.flowsheets.cryogenic.blends import NATURAL_GAS
 
 # By plant: its parameters, the stream that names the blend, and the weights of a Dirichlet draw.
-EVEN = [2] * 5
+EVEN, GAS = [2] * 5, [1, 25, 2, 1, 0.5]
+DRY_EXHAUST = {"p_high": 6e6, "p_low": 1.6e6, "T_expander": 290, "expander_fraction": 0.3}
 PLANTS = {
     "mixed_refrigerant": ({}, "intake", EVEN),
     "argon_liquefier": ({}, "intake", EVEN),
     "prico": ({}, "suction", EVEN),
     "auto_cascade": ({}, "discharge", [2, 2]),
-    "linde_hampson": ({"fluid": NATURAL_GAS}, "intake", [1, 25, 2, 1, 0.5]),
-    "claude": (
-        {"fluid": NATURAL_GAS, "p_high": 5e6, "T_expander": 280},
-        "intake",
-        [1, 25, 2, 1, 0.5],
-    ),
+    "linde_hampson": ({"fluid": NATURAL_GAS}, "intake", GAS),
+    "claude": ({"fluid": NATURAL_GAS, **DRY_EXHAUST}, "intake", GAS),
 }
 
 
