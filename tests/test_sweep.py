@@ -65,7 +65,7 @@ def test_fluids_sizes_and_both_sides_of_the_critical_pressure():
 
 
 def test_bad_points_do_not_touch_their_neighbours(liquefier):
-    table = cb.sweep(liquefier, fluid=["Neon", "Air"], p_low=[1e5, 100, 1.1e5])
+    table = cb.sweep(liquefier, fluid=["Neon", "Air"], p_low=[1e5, "100 Pa", 1.1e5])
     assert list(table["status"]) == ["failed"] * 3 + ["solved", "infeasible", "solved"]
     assert "no viscosity for Neon" in table["message"][0]
     assert table["violated"][4] == ["fluid_range"]
