@@ -136,8 +136,17 @@ def test_moist_air(celsius):
         assert state["h_dry"] == approx(h, rel=0.01)
         assert state["relative_humidity"] == approx(relative, rel=0.01)
         assert state["volume_flow"] == approx(volume, rel=0.01)
+        if (dew := HAPropsSI("D", "T", T, "P", p, "W", W)) > 274:
+            assert state["T_dew"] == approx(dew, abs=0.1)
         if bulb > 274:  # below, CoolProp's bulb is of ice
             assert state["T_wet_bulb"] == approx(bulb, abs=0.15)
+
+
+def test_moist_air_from_any_measure_of_its_water():
+    given = {"T_dew": ("D", 285), "T_wet_bulb": ("B", 293), "relative_humidity": ("R", 0.4)}
+    found = numbered("MoistAir", [{"p": 9e4, "T": 303, n: x} for n, (_, x) in given.items()])
+    expected = [HAPropsSI("W", "T", 303, "P", 9e4, *pair) for pair in given.values()]
+    assert [state["humidity"] for state in found] == approx(expected, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -145,6 +154,8 @@ def test_moist_air(celsius):
     [
         ("Water", {"humidity": 0.01}, "Water has no humidity"),
         ("LiBr", {"concentration": 1.9}, "is impossible"),
+        ("LiBr", {"superheat": 3}, "LiBr has no superheat"),
+        ("MoistAir", {"T_bubble": 300}, "MoistAir has no T_bubble"),
         ("LiBr", {}, "1 specification too few"),
         ({"solute": "salt"}, {}, "NaCl"),
         ({"boiling_point_rise": [[0.5, 3], [0.2, 1]]}, {}, "must both increase"),

@@ -11,6 +11,7 @@ from pytest import approx
 from scipy.optimize import brentq, minimize
 
 import coldbox as cb
+from coldbox.cli import main
 from coldbox.flowsheets import EvaporatorTrain
 
 (CASE,) = json.loads((Path(__file__).parent / "reference" / "evaporator_cases.json").read_text())
@@ -124,9 +125,19 @@ def test_a_built_train_takes_less_with_cooler_steam():
         ({"heat_transfer_coefficients": "computed"}, "effects must be given"),
         ({"effects": 4, "heat_transfer_coefficients": [1e3, 2e3]}, "needs 1 or 4"),
         ({"extra_steam": [-1, 0]}, "extra_steam = -1 is impossible"),
+        ({"heat_transfer_coefficients": "2500,1500"}, "ambiguous"),
+        ({"effects": 1, "extra_steam": 0.1}, "there is only one"),
         ({"arrangement": "mixed"}, "backward"),
     ],
 )
 def test_bad_input(given, words):
     with pytest.raises(cb.InputError, match=words):
         EvaporatorTrain(**given).solve()
+
+
+def test_lists_on_the_command_line(capsys):
+    given = ["heat_transfer_coefficients=[2500,1500]", "boiling_point_rise=[[0.1,1],[0.6,5]]"]
+    assert main(["run", "evaporator_train", "--json", *(f"--set={text}" for text in given)]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert column(result, "coefficient") == approx([2500, 1500])
+    assert result["parameters"]["boiling_point_rise"] == [[0, 0], [0.1, 1], [0.6, 5]]

@@ -4,7 +4,9 @@ import argparse
 import io
 import os
 import sys
+import tomllib
 from collections.abc import Sequence
+from contextlib import suppress
 
 from coldbox import __version__
 from coldbox.errors import InputError, shown
@@ -66,13 +68,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _settings(assignments: Sequence[str]) -> dict[str, str]:
-    settings = {}
+def _settings(assignments: Sequence[str]) -> dict[str, object]:
+    settings: dict[str, object] = {}
     for assignment in assignments:
         name, equals, value = assignment.partition("=")
         if not equals:
             raise InputError(f"--set {shown(assignment)}: expected NAME=VALUE")
-        settings[name.strip()] = value.strip().strip("\"'")
+        settings[name.strip()] = value = value.strip().strip("\"'")
+        if value.startswith(("[", "{")):
+            with suppress(ValueError, RecursionError):  # then its reader says what it expects
+                settings[name.strip()] = tomllib.loads(f"value = {value}")["value"]
     return settings
 
 

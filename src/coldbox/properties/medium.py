@@ -96,6 +96,8 @@ class Medium:
     molar_masses: Sequence[float] = ()
     """Of the components, if their amounts are usually counted in moles."""
     can_boil = True
+    lacks: tuple[str, ...] = ()
+    """The specifications of a stream that mean nothing for it."""
     composition_name = ""
     """Under which a user gives its composition, if that is not part of the `fluid`."""
     chart: str | None = "dome"

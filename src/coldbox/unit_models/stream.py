@@ -1,6 +1,6 @@
 """A stream: mass flow, pressure, enthalpy and composition, with what can be specified of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from pyomo.core import Constraint
 
@@ -80,9 +80,9 @@ class Stream(Part):
             self.component("quality"),
         )
         self.volume_flow = Derived(VOLUME_FLOW, self.mass_flow / self.state.density)
-        self._add_what_the_medium_has()
+        own = self._add_what_the_medium_has()
 
-        if self.has("T_dew") or self.has("superheat"):
+        if "T_dew" not in own and (self.has("T_dew") or self.has("superheat")):
             self.dew = Point("dew point")
             self.dew.at(medium, self.p, self.composition, quality=1.0)
             self.define("T_dew", self.dew.T)
@@ -127,13 +127,13 @@ class Stream(Part):
                 f"{name}_mole_fraction", Derived(FRACTION, moles_of / sum(moles.values()))
             )
 
-    def _add_what_the_medium_has(self) -> None:
+    def _add_what_the_medium_has(self) -> Mapping[str, Expr]:
         medium = self.medium
         quantities = medium.quantities(self)
-        for name in OF_SOME_MEDIA:
-            if name in quantities:
-                self.define(name, quantities[name])
-            elif self.has(name):
+        for name, value in quantities.items():
+            self.define(name, value)
+        for name in (*OF_SOME_MEDIA, *medium.lacks):
+            if name not in quantities and self.has(name):
                 raise InputError(f"{self.label}.{name}: {medium.name} has no {name}")
         if self.region == "saturated" and not medium.can_boil:
             raise InputError(
@@ -143,6 +143,7 @@ class Stream(Part):
             self.add_component(
                 bound.name, Limit(bound.kind, bound.margin, at_least=0.0, why=bound.why)
             )
+        return quantities
 
     def quantities(self) -> Iterator[tuple[str, Quantity | Derived]]:
         """Without the unknowns that its medium keeps for itself."""

@@ -35,8 +35,13 @@ class PerEffect:
     def read(self, key: str, value: object) -> Any:
         if self.word and q.as_word(value) == self.word:
             return self.word
-        if isinstance(value, str):
-            value = value.strip("[] ").replace(", ", ";").split(";")
+        if isinstance(value, str) and ";" in value:
+            value = value.split(";")
+        elif isinstance(value, str) and "," in value:
+            raise InputError(
+                f"{key} = {shown(value)} is ambiguous: write a list as [1, 2] or 1; 2, "
+                "and a single number with a decimal point"
+            )
         values = value.tolist() if hasattr(value, "tolist") else value
         values = values if isinstance(values, Sequence) else [values]
         if not 0 < len(values) <= MOST_EFFECTS:
@@ -151,7 +156,9 @@ vary = { T_steam = ["90 degC", "130 degC"], T_last_vapour = ["45 degC", "80 degC
         stream, count = self.stream, len(effects)
         target = "steam_mixer" if p.recompressed_share is not None else f"{effects[0]}.steam"
         stream("steam", None, target, T=p.T_steam, quality=1)
-        extra = _spread("extra_steam", p.extra_steam, count - 1) if count > 1 else ()
+        if count == 1 and any(p.extra_steam):
+            raise InputError("extra_steam is drawn between effects, and there is only one")
+        extra = _spread("extra_steam", p.extra_steam, max(count - 1, 1))
         for i, name in enumerate(effects, start=1):
             stream(f"condensate_{i}", f"{name}.steam")
             if i < count and extra[i - 1]:

@@ -45,6 +45,7 @@ class OnePhaseState(State):
 
 class Moist(Mixture):
     components, can_boil = ("Water",), False
+    lacks = ("T_dew", "T_bubble", "superheat", "subcooling")
     quality: float
 
     def __init__(self) -> None:
@@ -130,9 +131,11 @@ class MoistAir(Moist):
         enhancement = self.p_vapour_at_saturation(bulb.T, p) / p_saturation(bulb.T)
         bulb.saturation = Constraint(expr=T_saturation(shared(p_vapour / enhancement)) == bulb.T)
         bulb.T.guess, bulb.T.family = 240.0, None
+        partial = shared(self.mole_fraction(water) * p)
         return {
             "humidity": humidity,
-            "relative_humidity": self.mole_fraction(water) * p / self.p_vapour_at_saturation(T, p),
+            "relative_humidity": partial / self.p_vapour_at_saturation(T, p),
+            "T_dew": T_saturation(shared(partial / enhancement)),
             "dry_flow": stream.mass_flow * (1 - water),
             "h_dry": stream.h / (1 - water),
             "T_wet_bulb": bulb.T,

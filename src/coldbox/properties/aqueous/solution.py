@@ -72,6 +72,8 @@ class SolutionState(State):
 class Solution(Mixture):
     """A subclass writes `T_boiling` and `_liquid`."""
 
+    lacks = ("T_dew", "superheat")
+
     def __init__(self) -> None:
         self.liquid, self.boiling = Formula(self._liquid, 3), Formula(self._boiling, 2)
 
