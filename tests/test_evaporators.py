@@ -57,7 +57,7 @@ def test_the_books_losses_allow_three_effects_and_not_four():
     assert three["results"]["useful_difference"] == approx(100 - 3 * 25, abs=0.02)
     four = EvaporatorTrain(effects=4, **BOOK).solve()
     assert broken(four)[0] == ("useful_difference", "effect_1")
-    assert "the temperature losses leave 0 K" in four.message
+    assert "the temperature losses and any other effects leave 0 K" in four.message
 
 
 def test_one_effect_by_hand():

@@ -135,8 +135,9 @@ class Effect(Unit):
     def _explain(self, _: int, useful: float, least: float) -> str:
         show = q.TEMPERATURE_DIFFERENCE.show
         return (
-            f"the temperature losses leave {show(round(useful, 2), 3)} to pass the heat, and "
-            f"min_useful_difference is {show(least)}; use fewer effects, or hotter steam"
+            f"the temperature losses and any other effects leave {show(round(useful, 2), 3)} to "
+            f"pass the heat, and min_useful_difference is {show(least)}; fewer effects or hotter "
+            "steam may help"
         )
 
     def hold_geometry(self) -> None:

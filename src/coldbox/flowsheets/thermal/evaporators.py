@@ -9,7 +9,7 @@ from pyomo.core import Block, Constraint
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
-from coldbox.algebra import Expr, Least, absolute, maximum, sqrt
+from coldbox.algebra import Expr, Least, maximum, sqrt
 from coldbox.errors import InputError, shown
 from coldbox.flowsheets.plant import Plant
 from coldbox.properties.aqueous.reading import read_rise, solute_name
@@ -186,7 +186,7 @@ vary = { T_steam = ["90 degC", "130 degC"], T_last_vapour = ["45 degC", "80 degC
         sharing.scale = Quantity(q.TEMPERATURE_DIFFERENCE, guess=10.0)
         typical = self.streams["feed"].mass_flow * TYPICAL_LOAD
         for effect in effects:
-            load = absolute(effect.duty / (effect.coefficient * typical))
+            load = maximum(effect.duty / (effect.coefficient * typical), 1e-6)
             share = load if p.sizing == "equal_area" else sqrt(load)
             effect.given_useful_difference = Constraint(
                 expr=effect.useful_difference == sharing.scale * share
