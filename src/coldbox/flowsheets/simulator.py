@@ -175,7 +175,6 @@ class Simulator:
             result.status, result.message = "infeasible", result.violated[0]["message"]
         else:
             result.warnings = self.states.doubts(x)
-            for name, unit in self._units.items():
-                profile = result.profiles.get(name, {})
-                found = unit.warnings() + (unit.profile_warnings(profile) if profile else [])
+            for name, profile in result.profiles.items():
+                found = self._units[name].profile_warnings(profile)
                 result.warnings += [f"{name}: {warning}" for warning in found]

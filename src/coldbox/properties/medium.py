@@ -95,7 +95,8 @@ class Medium:
     """Those whose mass fractions vary from stream to stream; none for a pure fluid."""
     molar_masses: Sequence[float] = ()
     """Of the components, if their amounts are usually counted in moles."""
-    can_boil = True
+    state_type: Callable[..., State]
+    """Takes the medium, a block, p, h, the composition, and a saturated state's quality or None."""
     lacks: tuple[str, ...] = ()
     """The specifications of a stream that mean nothing for it."""
     composition_name = ""
@@ -120,7 +121,8 @@ class Medium:
         quality: Expr = None,
     ) -> State:
         """Add a state's equations to `block`. A saturated state also ties `quality` to h."""
-        raise NotImplementedError
+        quality = quality if region == "saturated" else None
+        return self.state_type(self, block, p, h, composition, quality)
 
     def boundaries(self, p: Expr, composition: Composition, block: Block = None) -> dict[str, Expr]:
         """The enthalpies at which the phase changes, from the highest down: "dew", "bubble".
@@ -153,11 +155,11 @@ class Medium:
 
     def are_stable(self, roots: np.ndarray) -> np.ndarray:
         """Whether each of many evaluated `State.roots` is stable. Their entries are on axis 0."""
-        raise NotImplementedError
+        return roots[0] > 0
 
     def describe(self, p: float, T: float, quality: float) -> str:
         """A solved state's phase: "gas", "liquid", "two-phase", "supercritical" or "solid"."""
-        raise NotImplementedError
+        return phase_by_quality(quality)
 
     def range_fault(self, values: Mapping[str, float], region: Region) -> str | None:
         """Why these values (any of p, h, T and quality) lie outside the medium's range."""

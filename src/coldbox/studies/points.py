@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.errors import Faults, InputError, each, shown, unknown
+from coldbox.errors import Faults, InputError, each, read_table, shown
 from coldbox.flowsheets import Flowsheet
 from coldbox.quantities import Choice, Count, Kind
 from coldbox.studies.scenarios import read_scenarios
@@ -93,9 +93,7 @@ def _names(plant: Flowsheet) -> list[str]:
 def _size(name: str, values: Any) -> int:
     key = f"sweep.{name}"
     if isinstance(values, Mapping):
-        for word in values:
-            if word not in GRID_KEYS:
-                raise unknown(f"key of {key}", word, GRID_KEYS)
+        read_table(key, values, GRID_KEYS)
         if not {"from", "to", "points"} <= set(values):
             raise InputError(f"{key} = {shown(values)}: a grid needs from, to and points")
         return Count(2, MOST_POINTS).read(f"{key}.points", values["points"])

@@ -46,10 +46,9 @@ def read_scenarios(source: Any, names: Collection[str]) -> dict[str, list[object
     return table
 
 
-def _equally_long(columns: Collection[object]) -> bool:
-    return len(
-        {len(c) if isinstance(c, list | tuple) else -1 for c in columns} | {-1}
-    ) == 2 and all(isinstance(column, list | tuple) for column in columns)
+def _equally_long(columns: Collection[Any]) -> bool:
+    are_lists = all(isinstance(column, list | tuple) for column in columns)
+    return are_lists and len(set(map(len, columns))) == 1
 
 
 def _heading(text: str) -> tuple[str, str]:

@@ -4,7 +4,6 @@ from pyomo.core import Constraint, ConstraintList
 
 from coldbox.algebra import Least
 from coldbox.errors import InputError
-from coldbox.properties.aqueous.solution import Solution
 from coldbox.quantities import FRACTION, MASS_FLOW, Parameter
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import Stream
@@ -76,7 +75,7 @@ class Separator(Unit):
     parameters = {"vapour_quality": Parameter(FRACTION, 1.0, "below 1 if it carries spray")}
 
     def equations(self, inlet: Stream, liquid: Stream, vapour: Stream) -> None:
-        if isinstance(inlet.medium, Solution):
+        if "T_dew" in inlet.medium.lacks:
             raise InputError(f"{self.label}: a generator or an effect parts steam from a solution")
         self.separate(inlet, liquid, vapour)
 

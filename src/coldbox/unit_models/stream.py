@@ -135,7 +135,7 @@ class Stream(Part):
         for name in (*OF_SOME_MEDIA, *medium.lacks):
             if name not in quantities and self.has(name):
                 raise InputError(f"{self.label}.{name}: {medium.name} has no {name}")
-        if self.region == "saturated" and not medium.can_boil:
+        if self.region == "saturated" and "T_bubble" in medium.lacks:
             raise InputError(
                 f"stream {self.label}: {medium.name} has no quality, and cannot be separated"
             )

@@ -101,10 +101,6 @@ class Unit(Part):
     def profile_warnings(self, profile: Profile) -> list[str]:
         return []
 
-    def warnings(self) -> list[str]:
-        """Doubts about the solution that is in the model."""
-        return []
-
 
 class MassBalance(ConstraintList):
     """The total mass flow, and that of each component, is conserved.

@@ -12,6 +12,11 @@ T_INTERCOOLER = Parameter(q.TEMPERATURE, None, "after a cooler behind stage 1; i
 INTERCOOLING = Parameter(
     q.Choice(("full", "partial")), "full", "'full': down to the dew point; 'partial': by mixing"
 )
+VESSEL = {
+    "p_intermediate": P_INTERMEDIATE,
+    "intercooling": INTERCOOLING,
+    "T_intercooler": T_INTERCOOLER,
+}
 APPROACH = "of the cooled liquid, over the intermediate bubble point"
 
 
@@ -50,13 +55,7 @@ class TwoStageFlash(TwoStage):
     """Two stages, throttled twice through an open flash vessel."""
 
     title = "two_stage_flash"
-    parameters = m.cycle(
-        "Ammonia",
-        233.15,
-        p_intermediate=P_INTERMEDIATE,
-        intercooling=INTERCOOLING,
-        T_intercooler=T_INTERCOOLER,
-    )
+    parameters = m.cycle("Ammonia", 233.15, **VESSEL)
 
     def compose(self, p: Any) -> None:
         self.low_stage(p)
@@ -81,9 +80,7 @@ class TwoStageCoil(TwoStage):
     parameters = m.cycle(
         "Ammonia",
         233.15,
-        p_intermediate=P_INTERMEDIATE,
-        intercooling=INTERCOOLING,
-        T_intercooler=T_INTERCOOLER,
+        **VESSEL,
         coil_approach=m.difference(4, APPROACH),
     )
 

@@ -12,6 +12,7 @@ from coldbox import unit_models as u
 from coldbox.algebra import Expr, Least, maximum, sqrt
 from coldbox.errors import InputError, shown
 from coldbox.flowsheets.plant import Plant
+from coldbox.notation import ATMOSPHERE
 from coldbox.properties.aqueous.reading import read_rise, solute_name
 from coldbox.properties.aqueous.water import T_ZERO, p_saturation
 from coldbox.quantities import Parameter
@@ -19,7 +20,6 @@ from coldbox.unit_models.effect import FILMS, LOSSES
 from coldbox.variables import Quantity, Recipe
 
 MOST_EFFECTS = 30
-P_FEED = 101325.0
 TYPICAL_LOAD = 300.0
 """duty / coefficient for a feed of 1 kg/s, in m^2 K; only a scale."""
 CONCENTRATION = q.FRACTION.within(above=0, below=1)
@@ -136,7 +136,7 @@ vary = { T_steam = ["90 degC", "130 degC"], T_last_vapour = ["45 degC", "80 degC
             name: getattr(p, name) for name in ("solute", "heat_capacity", "boiling_point_rise")
         }
         feed = {"fluid": fluid, "mass_flow": p.feed_flow, "T": p.T_feed}
-        keeps_it_liquid = maximum(P_FEED, 1.01 * p_saturation(p.T_feed))
+        keeps_it_liquid = maximum(ATMOSPHERE, 1.01 * p_saturation(p.T_feed))
         feed |= {"concentration": p.feed_concentration, "p": keeps_it_liquid}
         order = effects[::-1] if p.arrangement == "backward" else effects
         done = {"concentration": p.product_concentration}
@@ -206,7 +206,7 @@ vary = { T_steam = ["90 degC", "130 degC"], T_last_vapour = ["45 degC", "80 degC
             guesses += [(effect.duty, 2.3e6 * each), (effect.useful_difference, step)]
             guesses += [(vapour.mass_flow, each), (vapour.h, 2.505e6 + 1800 * (T - T_ZERO))]
             guesses += [(vapour.p, p_saturation(T)), (vapour.T, T)]
-            guesses += [(self[f"condensate_{i}.p"], p_saturation(T + step))]
+            guesses += [(self.streams[f"condensate_{i}"].p, p_saturation(T + step))]
             if (liquid := self.streams.get(f"liquid_{i}")) is not None:
                 left = p.feed_flow - each * (count + 1 - i if p.arrangement == "backward" else i)
                 guesses += [(liquid.mass_flow, left), (liquid.solute_fraction, solute / left)]

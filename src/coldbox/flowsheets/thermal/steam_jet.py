@@ -5,9 +5,9 @@ from typing import Any
 from coldbox import quantities as q
 from coldbox import unit_models as u
 from coldbox.flowsheets.plant import Plant
+from coldbox.notation import ATMOSPHERE
 from coldbox.quantities import Parameter
 
-P_WATER = 101325.0
 EJECTOR = {name: p for name, p in u.Ejector.parameters.items() if p.default is not None}
 
 
@@ -43,13 +43,13 @@ subject_to = { water_per_cooling = { max = 1.5e-4 } }"""
             pump=u.Pump(efficiency=0.8), ejector=u.Ejector(**{n: getattr(p, n) for n in EJECTOR})
         )
         stream = self.stream
-        warm = stream("warm", None, "valve", fluid="Water", p=P_WATER, T=p.T_warm)
+        warm = stream("warm", None, "valve", fluid="Water", p=ATMOSPHERE, T=p.T_warm)
         stream("flashed", "valve", "evaporator")
         stream("liquid", "evaporator.liquid", "pump", T=p.T_chilled, mass_flow=p.chilled_flow)
-        chilled = stream("chilled", "pump", p=P_WATER)
+        chilled = stream("chilled", "pump", p=ATMOSPHERE)
         vapour = stream("vapour", "evaporator.vapour", "ejector.suction")
         steam = stream("steam", None, "ejector.motive", p=p.p_steam, quality=1)
-        given = {"fluid": "Water", "p": P_WATER, "T": p.T_cooling}
+        given = {"fluid": "Water", "p": ATMOSPHERE, "T": p.T_cooling}
         T_water = p.T_condensation - p.condenser_approach
         if p.condenser == "surface":
             self.add(condenser=u.HeatExchanger(sections=2))

@@ -10,9 +10,9 @@ from types import SimpleNamespace
 from pyomo.core import Block, Constraint
 
 from coldbox.algebra import Evaluator, Expr, Formula, clip, exp, log, positive, shared
-from coldbox.properties.aqueous.mixture import Mixture, root
+from coldbox.properties.aqueous.mixture import Mixture, root, surest
 from coldbox.properties.jet import Jet
-from coldbox.properties.medium import Composition, Region, State
+from coldbox.properties.medium import Composition, State
 from coldbox.quantities import NUMBER, TEMPERATURE
 from coldbox.variables import Quantity
 
@@ -152,9 +152,15 @@ STATE = Formula(_state, 6)
 
 class AmmoniaWaterState(State):
     def __init__(
-        self, block: Block, p: Expr, h: Expr, composition: Composition, quality: Expr
+        self,
+        medium: "AmmoniaWater",
+        block: Block,
+        p: Expr,
+        h: Expr,
+        composition: Composition,
+        quality: Expr,
     ) -> None:
-        self.medium: AmmoniaWater = AMMONIA_WATER
+        self.medium: AmmoniaWater = medium
         self.p, self.h, self.composition, self._quality = p, h, composition, quality
         block.T_equilibrium = Quantity(TEMPERATURE, 320.0)
         block.logit_liquid, block.logit_vapour = Quantity(NUMBER, 0.0), Quantity(NUMBER, 4.0)
@@ -182,7 +188,7 @@ class AmmoniaWaterState(State):
             medium.settle_boiling(values, known, lambda p, x: medium.at(p, x, w).T)
             found = medium.at(values["p"], values["Ammonia"], w)
         else:
-            key = "h" if "h" in known else min(known & {"T", "s"}, default="h")
+            key = surest(known)
             found = medium.find(values["p"], values["Ammonia"], key, values[key])
         values["h"] = values["h"] if "h" in known else found.h
         return found.unknowns[: len(self.unknowns)]
@@ -190,25 +196,13 @@ class AmmoniaWaterState(State):
 
 class AmmoniaWater(Mixture):
     name, components, chart, refrigerant = "AmmoniaWater", ("Ammonia",), "duhring", 1.0
+    state_type = AmmoniaWaterState
     has_explicit_boundaries = False
     T_range, boiling_range, p_max = (200.0, 600.0), (200.0, 500.0), 5e6
     typical = {"p": 5e5, "T": 320.0, "h": 0.0, "s": 500.0, "cp": 4500.0, "fraction": 0.45}
 
     def __reduce__(self) -> str:
         return "AMMONIA_WATER"
-
-    def state(
-        self,
-        block: Block,
-        p: Expr,
-        h: Expr,
-        composition: Composition,
-        region: Region = "any",
-        quality: Expr = None,
-    ) -> State:
-        return AmmoniaWaterState(
-            block, p, h, composition, quality if region == "saturated" else None
-        )
 
     @cached_property
     def _evaluate(self) -> Evaluator:

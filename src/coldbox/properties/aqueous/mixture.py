@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from coldbox.algebra import Expr
-from coldbox.properties.medium import Medium, Region, phase_by_quality
+from coldbox.properties.medium import Medium, Region
 from coldbox.quantities import FRACTION, PRESSURE, TEMPERATURE
 
 
@@ -17,6 +17,11 @@ def root(rising: Callable[[float], float], low: float, high: float) -> float:
     if not rising(low) < 0:
         return low
     return brentq(rising, low, high, xtol=1e-12) if rising(high) > 0 else high
+
+
+def surest(known: set[str]) -> str:
+    """Which of h, T and s to start a state from."""
+    return "h" if "h" in known else min(known & {"T", "s"}, default="h")
 
 
 class Mixture(Medium):
@@ -46,12 +51,6 @@ class Mixture(Medium):
 
     def quantities(self, stream: Any) -> dict[str, Expr]:
         return {"concentration": stream.composition[self.components[0]]}
-
-    def are_stable(self, roots: np.ndarray) -> np.ndarray:
-        return roots[0] > 0
-
-    def describe(self, p: float, T: float, quality: float) -> str:
-        return phase_by_quality(quality)
 
     def range_fault(self, values: Mapping[str, float], region: Region) -> str | None:
         p, T, x = values.get("p"), values.get("T"), values.get(self.components[0])

@@ -8,24 +8,24 @@ from typing import Any
 from pyomo.core import Block, Constraint
 
 from coldbox.algebra import Expr, Formula, clip, log, maximum, minimum, shared
-from coldbox.properties.aqueous.mixture import Mixture, root
+from coldbox.notation import ATMOSPHERE
+from coldbox.properties.aqueous.mixture import Mixture, root, surest
 from coldbox.properties.aqueous.water import CP_LIQUID, T_ZERO, T_saturation, p_saturation
 from coldbox.properties.helmholtz import ideal_gas
 from coldbox.properties.jet import Jet
-from coldbox.properties.medium import Bound, Composition, Region, State
+from coldbox.properties.medium import Bound, Composition, State
 from coldbox.properties.source import read_fluid
 from coldbox.quantities import NUMBER, TEMPERATURE
 from coldbox.variables import Quantity
 
 MOLAR_RATIO = 0.621945
-ATMOSPHERE = 101325.0
 VIRIAL = ((0.34404, -0.5), (-0.75826, -0.8), (-24.219, -3.35), (-3978.2, -8.3))
 """Of water, in dm^3/mol and powers of T / 100 K: Harvey and Lemmon (2004)."""
 
 
 class OnePhaseState(State):
     def __init__(
-        self, medium: "Moist", block: Block, p: Expr, h: Expr, composition: Composition
+        self, medium: "Moist", block: Block, p: Expr, h: Expr, composition: Composition, _: None
     ) -> None:
         self.medium: Moist = medium
         self.p, self.h, self.composition, self.quality = p, h, composition, medium.quality
@@ -36,7 +36,7 @@ class OnePhaseState(State):
         self.unknowns, self.roots = [self.T], [(self.T,)]
 
     def start(self, values: dict[str, float], known: set[str]) -> list[float]:
-        key = "h" if "h" in known else min(known & {"T", "s"}, default="h")
+        key = surest(known)
         p, water = max(values["p"], 1.0), values["Water"]
         T = values["T"] if key == "T" else self.medium.find(p, water, key, values[key])
         values["h"] = values["h"] if "h" in known else float(self.medium.at(T, p, water).h)
@@ -44,7 +44,7 @@ class OnePhaseState(State):
 
 
 class Moist(Mixture):
-    components, can_boil = ("Water",), False
+    components, state_type = ("Water",), OnePhaseState
     lacks = ("T_dew", "T_bubble", "superheat", "subcooling")
     quality: float
 
@@ -54,17 +54,6 @@ class Moist(Mixture):
     def at(self, T: Expr, p: Expr, water: Expr) -> SimpleNamespace:
         """h, s and volume, per kg of the whole."""
         raise NotImplementedError
-
-    def state(
-        self,
-        block: Block,
-        p: Expr,
-        h: Expr,
-        composition: Composition,
-        region: Region = "any",
-        quality: Expr = None,
-    ) -> State:
-        return OnePhaseState(self, block, p, h, composition)
 
     def boundaries(self, p: Expr, composition: Composition, block: Block = None) -> dict[str, Expr]:
         return {}

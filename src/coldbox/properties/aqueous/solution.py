@@ -9,9 +9,9 @@ from typing import Any
 from pyomo.core import Block, Constraint
 
 from coldbox.algebra import Expr, Formula, clip, positive, shared
-from coldbox.properties.aqueous.mixture import Mixture, root
+from coldbox.properties.aqueous.mixture import Mixture, root, surest
 from coldbox.properties.fluid import Fluid, fluid
-from coldbox.properties.medium import Composition, Region, State
+from coldbox.properties.medium import Composition, State
 from coldbox.quantities import NUMBER, TEMPERATURE
 from coldbox.variables import Quantity
 
@@ -62,7 +62,7 @@ class SolutionState(State):
             medium.settle_boiling(values, known, lambda p, x: medium.at(p, x, flashed).T)
         p, x = values["p"], values[name]
         if not self._is_saturated:
-            key = "h" if "h" in known else min(known & {"T", "s"}, default="h")
+            key = surest(known)
             flashed = medium.find(p, x, key, values[key])
         found = medium.at(p, x, flashed)
         values["h"] = values["h"] if "h" in known else found.h
@@ -72,6 +72,7 @@ class SolutionState(State):
 class Solution(Mixture):
     """A subclass writes `T_boiling` and `_liquid`."""
 
+    state_type = SolutionState
     lacks = ("T_dew", "superheat")
 
     def __init__(self) -> None:
@@ -88,19 +89,6 @@ class Solution(Mixture):
     def _boiling(self, p: Expr, x: Expr) -> SimpleNamespace:
         T = self.T_boiling(p, x)
         return SimpleNamespace(T=T, h=self._liquid(T, p, x).h)
-
-    def state(
-        self,
-        block: Block,
-        p: Expr,
-        h: Expr,
-        composition: Composition,
-        region: Region = "any",
-        quality: Expr = None,
-    ) -> State:
-        return SolutionState(
-            self, block, p, h, composition, quality if region == "saturated" else None
-        )
 
     def boundaries(self, p: Expr, composition: Composition, block: Block = None) -> dict[str, Expr]:
         return {"bubble": self.boiling(p, *composition.values()).h}

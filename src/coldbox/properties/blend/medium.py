@@ -85,6 +85,7 @@ class BlendState(State):
 
 
 class Blend(Medium):
+    state_type = BlendState
     has_explicit_boundaries = False
 
     def __init__(self, name: str, components: Components, rebuild: tuple[Any, ...]) -> None:
@@ -110,19 +111,6 @@ class Blend(Medium):
         w = np.maximum([values[name] for name in self.components], 0.0) + 1e-300
         return tuple((w / w.sum()).tolist())
 
-    def state(
-        self,
-        block: Block,
-        p: Expr,
-        h: Expr,
-        composition: Composition,
-        region: Region = "any",
-        quality: Expr = None,
-    ) -> State:
-        return BlendState(
-            self, block, p, h, composition, quality if region == "saturated" else None
-        )
-
     def locate(self, p: float, h: float, composition: Mapping[str, float]) -> tuple[float, float]:
         w = self.fractions(composition)
         figures = self.tracer.figures(self.tracer.at_enthalpy(p, h, w), w)
@@ -140,12 +128,6 @@ class Blend(Medium):
                     break
             lines.append(rows)
         return dict(zip("pThs", np.array(lines[0] + lines[1][::-1]).T, strict=True))
-
-    def are_stable(self, roots: np.ndarray) -> np.ndarray:
-        return roots[0] > 0
-
-    def describe(self, p: float, T: float, quality: float) -> str:
-        return phase_by_quality(quality)
 
     def range_fault(self, values: Mapping[str, float], region: Region) -> str | None:
         p, T, (T_min, T_max) = values.get("p"), values.get("T"), self.T_range
