@@ -86,6 +86,7 @@ def test_flue_gas(fuel, heating_value, least_air, water):
     gained = hot["dry_flow"] * air("H", 393.15, hot["humidity"])
     gained -= results["air_flow"] * air("H", 293.15, 0.01)
     assert gained == approx(0.9 * results["heat"], rel=3e-3)
+    assert result["units"]["heater"]["entropy_generation"] > 0
 
 
 def test_least_heat_is_where_the_air_is_as_wet_as_allowed():
