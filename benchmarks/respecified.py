@@ -12,6 +12,7 @@ import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 from layouts import LAYOUTS
@@ -126,10 +127,14 @@ def trial(job):
     name, seed = job
     random = np.random.default_rng(seed)
     case, plant, original = working(name, random)
+    changes = islice(swaps(case, plant, original, random), PER_ORIGINAL)
+    return compared(name, case, plant, original, changes)
+
+
+def compared(name, case, plant, original, changes):
+    """A row for the plant with each of these swaps."""
     seconds, rows = timed(case)[1], []
-    for _, (drop, give) in zip(
-        range(PER_ORIGINAL), swaps(case, plant, original, random), strict=False
-    ):
+    for drop, give in changes:
         result, taken = timed(new := changed(case, drop, give))
         same = result.status == "solved" and np.allclose(
             *(r.streams[STATE].to_numpy(float) for r in (result, original)), rtol=2e-3
@@ -164,8 +169,7 @@ def run_all(description, trial, count, per_job):
     return rows
 
 
-def main():
-    rows = run_all(__doc__, trial, 2000, PER_ORIGINAL)
+def summary(rows):
     for i, row in enumerate(rows):
         if row["status"] != "solved":
             print(i, row["layout"], row["drop"], "->", row["give"], row["status"], row["message"])
@@ -184,4 +188,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    summary(run_all(__doc__, trial, 2000, PER_ORIGINAL))

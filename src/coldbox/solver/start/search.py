@@ -34,6 +34,8 @@ SAME = 2e-3
 SMALL, MANY_LEVELS = 10, 20
 RUNNING_OFF, ENDLESS = 300.0, 3e3
 """Times the usual flow. Beside a large enough one, every misfit looks small."""
+AT_REST = 1e-6
+"""Times the usual flow. Where nothing flows, every balance holds, and any UA passes no heat."""
 HARDLY = 1e-4
 GIVE = 0.3
 """How readily a specification moves by its span, beside an unknown by its scale."""
@@ -152,7 +154,7 @@ class RootSearch:
     def _glance(self, number: int) -> np.ndarray | None:
         x = self._starts.draw(np.random.default_rng([1, number]), 1.0)
         is_root = self._march(x, ROUGHLY) and (self._same(self.roots, x, SAME) or self._march(x))
-        return x if is_root else None
+        return x if is_root and not self._rests(x) else None
 
     @property
     def is_tangled(self) -> bool:
@@ -201,7 +203,7 @@ class RootSearch:
         if not len(self.open):
             return self.x
         x = self._starts.draw(np.random.default_rng(0), 0.0)
-        return x if self.is_square and self._march(x) else None
+        return x if self.is_square and self._march(x) and not self._rests(x) else None
 
     @np.errstate(all="ignore")
     def _go_straight(self) -> bool:
@@ -324,6 +326,16 @@ class RootSearch:
         """Of the flows and duties over those of such a plant."""
         grows = self.open[self.model.magnitudes()[1][self.open]]
         return float(np.abs(x[grows] / self._defaults[grows]).max(initial=0.0))
+
+    def _rests(self, x: np.ndarray) -> bool:
+        """Whether the flows and duties of some block have all died away. Newton's method is drawn
+        to such a root; it counts only if the way from an ordinary design ends there too."""
+        grows = self.model.magnitudes()[1]
+        blocks = (columns[grows[columns]] for level in self._levels for _, columns in level)
+        return any(
+            len(sizes) > 1 and (np.abs(x[sizes]) < AT_REST * np.abs(self._defaults[sizes])).all()
+            for sizes in blocks
+        )
 
     def _follow(self, x: np.ndarray, usual: np.ndarray) -> None:
         """Fit what no state depends on to the guessed states, lest it drag them about."""
