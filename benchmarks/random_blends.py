@@ -4,6 +4,7 @@ python benchmarks/random_blends.py [--count 100] [--seed 1]
 """
 
 import sys
+import time
 from collections import Counter
 from functools import cache
 
@@ -35,32 +36,38 @@ def built(name: str) -> cb.Flowsheet:
     return cb.flowsheets.READY[name](**PLANTS[name][0])
 
 
-def status(name: str, fractions: list[float]) -> str:
+def solve(name: str, fractions: list[float]) -> tuple[str, float]:
+    """The status, and the CPU seconds."""
     plant, stream = built(name), PLANTS[name][1]
     components = plant.streams[stream].medium.components
     plant.set({f"{stream}.{c}_parts": x for c, x in zip(components, fractions, strict=True)})
     for variable in plant.runner.simulator().equations.variables:  # forget the last solution
         if not variable.is_fixed():
             variable.value = None
+    start = time.process_time()
     try:
-        return plant.solve().status
+        status = plant.solve().status
     except cb.InputError:
-        return "refused"
+        status = "refused"
+    return status, time.process_time() - start
 
 
-def trial(compositions: dict[str, list[float]]) -> dict[str, str]:
-    return {name: status(name, fractions) for name, fractions in compositions.items()}
+def trial(compositions: dict[str, list[float]]) -> dict[str, tuple[str, float]]:
+    return {name: solve(name, fractions) for name, fractions in compositions.items()}
 
 
 def main() -> int:
     cases, outcomes = sample(__doc__, 100, draw, trial)
     good = True
     for name in PLANTS:
-        counts = Counter(outcome[name] for outcome in outcomes)
-        print(f"{name}: {dict(counts)}")
-        for case, outcome in zip(cases, outcomes, strict=True):
-            if outcome[name] not in ("solved", "infeasible"):
-                print(f"  {outcome[name]}: {np.round(case[name], 4).tolist()}")
+        statuses, seconds = zip(*(outcome[name] for outcome in outcomes), strict=True)
+        counts = Counter(statuses)
+        print(
+            f"{name}: {dict(counts)}; median {np.median(seconds):.1f} s, most {max(seconds):.0f} s"
+        )
+        for case, status in zip(cases, statuses, strict=True):
+            if status not in ("solved", "infeasible"):
+                print(f"  {status}: {np.round(case[name], 4).tolist()}")
         good &= counts["solved"] + counts["infeasible"] >= 0.95 * len(outcomes)
     return int(not good)
 

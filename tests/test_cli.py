@@ -52,7 +52,7 @@ def test_an_infeasible_plant(command):
 
 def test_a_failed_solve(command, monkeypatch):
     monkeypatch.setattr(Simulator, "finish", lambda *_: "the solver gave up")
-    told = "claude: failed\nthe solver gave up. Check what is given there, or add [guesses]\n"
+    told = "claude: failed\nthe solver gave up. Check what is given, or add [guesses]\n"
     assert command("run", "claude", *SMALL)[:2] == (4, told)
     assert (
         json.loads(command("run", "claude", "--json", *SMALL)[1])["results"]["total_area"] is None

@@ -263,3 +263,43 @@ def test_a_step_that_ends_beside_a_pole_is_no_root():
     )
     heat = 0.262 * (h_water(streams["hot"]["T"]) - h_water(282.36))
     assert streams["discharge"]["mass_flow"] * (h_in - h_out) == approx(heat, rel=1e-6)
+
+
+@pytest.mark.parametrize(("fluid", "p_high"), [("Oxygen", 156e5), ("Argon", 200e5)])
+def test_a_plant_at_rest_is_no_answer_to_a_given_surface(fluid, p_high):
+    """With no flow, any UA fits. The states do not depend on the plant's size, so the yield is that
+    of the balance around the cold box, and half the surface takes half the flow."""
+
+    def linde(hx, feed):
+        plant = cb.Flowsheet()
+        plant.add(hx=u.HeatExchanger(warm_end_approach=4, **hx))
+        plant.add(valve=u.Valve(), drum=u.Separator())
+        plant.stream("feed", None, "hx.hot", fluid=fluid, p=p_high, T=286, **feed)
+        plant.stream("cooled", "hx.hot", "valve")
+        plant.stream("wet", "valve", "drum", p=2.8e5)
+        plant.stream("vapour", "drum.vapour", "hx.cold")
+        plant.stream("returned", "hx.cold")
+        plant.stream("product", "drum.liquid")
+        return solved(plant)
+
+    UA = linde({}, {"mass_flow": 1})["units"]["hx"]["UA"]
+    streams = linde({"UA": UA / 2}, {})["streams"]
+    feed, back = (PropsSI("H", "P", p, "T", T, fluid) for p, T in ((p_high, 286), (2.8e5, 282)))
+    share = (back - feed) / (back - PropsSI("H", "P", 2.8e5, "Q", 0, fluid))
+    assert streams["product"]["mass_flow"] == approx(share / 2, rel=1e-6)
+
+
+def test_no_flow_at_all_is_not_offered_as_a_remedy():
+    """The gas is so warm that the water would have to cool it, and the water is given to cool."""
+    plant = cb.Flowsheet()
+    plant.add(hx=u.HeatExchanger(arrangement="parallel"), valve=u.Valve())
+    plant.add(main=u.Pipe(length=1900, diameter=0.2))
+    plant.stream("supply", None, "hx.cold", fluid="Methane", p=50e5, T=345)
+    plant.stream("heated", "hx.cold", "valve")
+    plant.stream("let_down", "valve", "main", p=17e5, T=280)
+    plant.stream("delivery", "main", normal_volume_flow="9450 Nm3/h")
+    plant.stream("water_in", None, "hx.hot", **water(390))
+    plant.stream("water_out", "hx.hot", T=341)
+    result = plant.solve()
+    assert "reversed_flow" in dict(broken(result))
+    assert "delivery.normal_volume_flow" not in [entry["name"] for entry in result.closest]

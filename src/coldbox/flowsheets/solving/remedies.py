@@ -62,6 +62,12 @@ class Remedy:
     def is_complete(self) -> bool:
         return self.value == self.specification.given
 
+    @property
+    def is_shutdown(self) -> bool:
+        """Whether it takes a flow, a duty or a size away altogether, which mends nothing."""
+        given = self.specification.given
+        return self.specification.kind.extensive and abs(self.value) < 2 * PRECISION * abs(given)
+
     def __str__(self) -> str:
         """Rounded to the side that works."""
         given, kind = self.specification.given, self.specification.kind
@@ -141,13 +147,16 @@ class Remedies:
 
     def _collect(self, designs: Iterator[tuple[Specification, np.ndarray | None]]) -> None:
         for _, (specification, x) in zip(range(MOST_TRIED), designs, strict=False):
-            if x is not None and (x := self._retreat(x, specification)) is not None:
-                self.found.append(remedy := self._approach(x, specification))
-                self.found.sort(
-                    key=lambda r: r.specification.distance(r.value) * r.specification.reluctance
-                )
-                if remedy.is_complete or len(self.found) == MOST_FOUND:
-                    return
+            if x is None or (x := self._retreat(x, specification)) is None:
+                continue
+            if (remedy := self._approach(x, specification)).is_shutdown:
+                continue
+            self.found.append(remedy)
+            self.found.sort(
+                key=lambda r: r.specification.distance(r.value) * r.specification.reluctance
+            )
+            if remedy.is_complete or len(self.found) == MOST_FOUND:
+                return
 
     def _response(self, x: np.ndarray, given: list[Specification]) -> np.ndarray:
         """How x follows a change of each specification by its span."""

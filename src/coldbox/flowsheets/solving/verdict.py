@@ -110,7 +110,7 @@ def _without_solution(
         if names := [suspect.name for suspect in remedies.suspects[:4]]:
             failure += f". The specifications most at odds are {listing(names)}: {ADVICE}"
         else:
-            failure += ". Check what is given there, or add [guesses]"
+            failure += ". Check what is given, or add [guesses]"
         result = plant.blank("failed", failure)
         _add_remedies(result, remedies.found)
         return result
