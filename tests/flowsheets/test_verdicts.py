@@ -265,28 +265,51 @@ def test_a_step_that_ends_beside_a_pole_is_no_root():
     assert streams["discharge"]["mass_flow"] * (h_in - h_out) == approx(heat, rel=1e-6)
 
 
+def linde(fluid, p_high, p_low, mass_flow="computed", **surface):
+    plant = cb.Flowsheet()
+    plant.add(hx=u.HeatExchanger(warm_end_approach=4, **surface))
+    plant.add(valve=u.Valve(), drum=u.Separator())
+    plant.stream("feed", None, "hx.hot", fluid=fluid, p=p_high, T=286, mass_flow=mass_flow)
+    plant.stream("cooled", "hx.hot", "valve")
+    plant.stream("wet", "valve", "drum", p=p_low)
+    plant.stream("vapour", "drum.vapour", "hx.cold")
+    plant.stream("returned", "hx.cold")
+    plant.stream("product", "drum.liquid")
+    return plant
+
+
 @pytest.mark.parametrize(("fluid", "p_high"), [("Oxygen", 156e5), ("Argon", 200e5)])
 def test_a_plant_at_rest_is_no_answer_to_a_given_surface(fluid, p_high):
     """With no flow, any UA fits. The states do not depend on the plant's size, so the yield is that
     of the balance around the cold box, and half the surface takes half the flow."""
-
-    def linde(hx, feed):
-        plant = cb.Flowsheet()
-        plant.add(hx=u.HeatExchanger(warm_end_approach=4, **hx))
-        plant.add(valve=u.Valve(), drum=u.Separator())
-        plant.stream("feed", None, "hx.hot", fluid=fluid, p=p_high, T=286, **feed)
-        plant.stream("cooled", "hx.hot", "valve")
-        plant.stream("wet", "valve", "drum", p=2.8e5)
-        plant.stream("vapour", "drum.vapour", "hx.cold")
-        plant.stream("returned", "hx.cold")
-        plant.stream("product", "drum.liquid")
-        return solved(plant)
-
-    UA = linde({}, {"mass_flow": 1})["units"]["hx"]["UA"]
-    streams = linde({"UA": UA / 2}, {})["streams"]
+    UA = solved(linde(fluid, p_high, 2.8e5, mass_flow=1))["units"]["hx"]["UA"]
+    streams = solved(linde(fluid, p_high, 2.8e5, UA=UA / 2))["streams"]
     feed, back = (PropsSI("H", "P", p, "T", T, fluid) for p, T in ((p_high, 286), (2.8e5, 282)))
     share = (back - feed) / (back - PropsSI("H", "P", 2.8e5, "Q", 0, fluid))
     assert streams["product"]["mass_flow"] == approx(share / 2, rel=1e-6)
+
+
+def test_a_surface_that_fits_only_a_plant_at_rest_is_named():
+    """Helium warms as it is throttled from room temperature."""
+    result = linde("Helium", 156e5, 1.2e5, UA=6460).solve()
+    assert result.status != "solved" and "hx.UA" in result.message
+
+
+@pytest.mark.parametrize("fluid", ["Propane", "R134a"])
+def test_a_solution_with_flow_comes_before_one_without(fluid):
+    """With no water and no duty, the evaporator's equations would hold too."""
+    plant = cb.Flowsheet()
+    plant.add(compressor=u.Compressor(efficiency=0.7, displacement="20 m^3/h"), valve=u.Valve())
+    plant.add(condenser=u.Cooler(), evaporator=u.HeatExchanger(effectiveness=0.97))
+    plant.stream("suction", "evaporator.cold", "compressor", fluid=fluid, T_dew=276)
+    plant.stream("discharge", "compressor", "condenser", T_dew=320)
+    plant.stream("liquid", "condenser", "valve", quality=0)
+    plant.stream("wet", "valve", "evaporator.cold")
+    plant.stream("source", None, "evaporator.hot", **water(283))
+    plant.stream("cooled", "evaporator.hot", T=280)
+    wet = PropsSI("H", "T", 320, "Q", 0, fluid)
+    most = PropsSI("H", "T", 283, "P", PropsSI("P", "T", 276, "Q", 1, fluid), fluid)
+    assert solved(plant)["streams"]["suction"]["h"] == approx(wet + 0.97 * (most - wet), rel=1e-6)
 
 
 def test_no_flow_at_all_is_not_offered_as_a_remedy():

@@ -69,7 +69,7 @@ class FirstOptimum:
         """The present design: inside the limits if it can be, as the full model would take it."""
         inside: list[Root] = []
         others = explore(search, BRIEF, inside.append, lambda: bool(inside), search.is_hopeless)
-        roots = inside or sorted(others, key=lambda root: root.shortfall)
+        roots = inside or others
         return search.sharpened(roots[0].x) if roots else None
 
     def _problem(

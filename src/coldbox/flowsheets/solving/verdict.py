@@ -65,7 +65,7 @@ def verdict(
             tick("looking for the closest values that work")
             if failure is None:
                 remedies.from_solution(x)
-            elif simulator.findings.best is None:
+            elif (best := simulator.findings.best) is None or not simulator.is_solution(best):
                 remedies.from_nothing(given)
     if remedies.found and remedies.found[0].is_complete:
         return plant.report(remedies.found[0].x), remedies.found[0].x

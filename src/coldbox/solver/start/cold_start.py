@@ -206,7 +206,7 @@ class ColdStart:
             if not findings.workable and patience >= THOROUGH:
                 complete(miss)
         findings.workable.sort(key=lambda x: oddness[id(x)])
-        for outside in sorted(others, key=lambda root: root.shortfall)[:MOST_COMPLETIONS]:
+        for outside in others[:MOST_COMPLETIONS]:
             if findings.best is None and not findings.inside_only:
                 complete(outside)
 

@@ -24,7 +24,8 @@ def explore(
     is_hopeless: Callable[[], bool],
     inside_only: bool = False,
 ) -> list[Root]:
-    """Have the roots inside the limits completed, the most ordinary first. Returns the others."""
+    """Have the roots inside the limits completed, the most ordinary first. Returns the others,
+    the best first. One in which a flow rests is among those: it will do if there is no better."""
     attempts, completed, idle, met = iter(search), list[Root](), 0.0, list[Root]()
     is_hopeless = cache(is_hopeless)
     is_stubborn = patience >= THOROUGH and search.is_tangled
@@ -36,16 +37,18 @@ def explore(
         met.extend([root] if root is not None and is_new else [])
         return root, is_new
 
-    def waiting(shortfall: float) -> list[Root]:
-        roots = (root for root in met if root.shortfall < shortfall)
-        return [root for root in roots if not any(root is other for other in completed)]
+    def waiting() -> list[Root]:
+        return [root for root in met if not any(root is other for other in completed)]
+
+    def promising() -> list[Root]:
+        return [r for r in waiting() if r.shortfall < NEARLY_INSIDE and not search.rests(r.x)]
 
     for count, (root, is_new) in enumerate(map(noted, attempts), start=1):
-        if waiting(NEARLY_INSIDE):
+        if promising():
             looks_on = patience >= THOROUGH and search.is_square and not completed
             for attempt in search.second_looks if looks_on else ():
                 noted(attempt)
-            for inside in sorted(waiting(NEARLY_INSIDE), key=lambda root: root.oddness):
+            for inside in sorted(promising(), key=lambda root: root.oddness):
                 completed.append(inside)
                 complete(inside)
         # An attempt that ends nowhere is weak evidence that there is no better root.
@@ -62,4 +65,5 @@ def explore(
             or len(completed) >= MOST_COMPLETIONS
         ):
             break
-    return waiting(float("inf"))
+    # Outside the limits, a plant at rest explains nothing.
+    return sorted(waiting(), key=lambda r: (r.shortfall > 0 and search.rests(r.x), r.shortfall))

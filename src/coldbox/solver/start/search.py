@@ -154,7 +154,7 @@ class RootSearch:
     def _glance(self, number: int) -> np.ndarray | None:
         x = self._starts.draw(np.random.default_rng([1, number]), 1.0)
         is_root = self._march(x, ROUGHLY) and (self._same(self.roots, x, SAME) or self._march(x))
-        return x if is_root and not self._rests(x) else None
+        return x if is_root else None
 
     @property
     def is_tangled(self) -> bool:
@@ -199,11 +199,11 @@ class RootSearch:
     @cached_property
     @np.errstate(all="ignore")
     def straight(self) -> np.ndarray | None:
-        """The root that Newton's method alone finds from the first guesses, if any."""
+        """The root that Newton's method alone finds from the first guesses, unless it rests."""
         if not len(self.open):
             return self.x
         x = self._starts.draw(np.random.default_rng(0), 0.0)
-        return x if self.is_square and self._march(x) and not self._rests(x) else None
+        return x if self.is_square and self._march(x) and not self.rests(x) else None
 
     @np.errstate(all="ignore")
     def _go_straight(self) -> bool:
@@ -239,7 +239,8 @@ class RootSearch:
         return x[column] if self._newton(x, np.array([row]), np.array([column])) else np.nan
 
     def _same(self, roots: list[Root], x: np.ndarray, within: float) -> Root | None:
-        reach = within * self.model.scale(x)[self.open]
+        # The scale of the flows follows the plant, even down to rest.
+        reach = np.fmax(within * self.model.scale(x), AT_REST * np.abs(self._defaults))[self.open]
         return next((r for r in roots if (np.abs(r.x - x)[self.open] < reach).all()), None)
 
     @np.errstate(all="ignore")
@@ -327,15 +328,11 @@ class RootSearch:
         grows = self.open[self.model.magnitudes()[1][self.open]]
         return float(np.abs(x[grows] / self._defaults[grows]).max(initial=0.0))
 
-    def _rests(self, x: np.ndarray) -> bool:
-        """Whether the flows and duties of some block have all died away. Newton's method is drawn
-        to such a root; it counts only if the way from an ordinary design ends there too."""
-        grows = self.model.magnitudes()[1]
-        blocks = (columns[grows[columns]] for level in self._levels for _, columns in level)
-        return any(
-            len(sizes) > 1 and (np.abs(x[sizes]) < AT_REST * np.abs(self._defaults[sizes])).all()
-            for sizes in blocks
-        )
+    def rests(self, x: np.ndarray) -> bool:
+        """Whether a flow that was sought has died away. Newton's method is drawn to such a root,
+        which is seldom the one that is meant."""
+        flows = self.open[(self.model.positive() & self.model.magnitudes()[1])[self.open]]
+        return bool((np.abs(x[flows]) < AT_REST * self._defaults[flows]).any())
 
     def _follow(self, x: np.ndarray, usual: np.ndarray) -> None:
         """Fit what no state depends on to the guessed states, lest it drag them about."""
