@@ -10,6 +10,7 @@ from scipy.sparse.linalg import splu
 
 Block = tuple[np.ndarray, np.ndarray]
 """Rows, and the columns that they determine."""
+FEW_ROWS = 500
 
 
 def spans(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -29,13 +30,44 @@ def submatrix(matrix: sparse.csc_array, rows: np.ndarray, columns: np.ndarray) -
     return sparse.csc_array((matrix.data[entries[kept]], new_rows[kept], starts), shape=shape)
 
 
+def matching(by_row: sparse.csr_array) -> np.ndarray:
+    """A column of its own for as many rows as can have one, and -1 for the rest.
+
+    SciPy's routine for this is the quickest on few rows. On a grid's thousands it takes a thousand
+    times as long as the largest flow from rows to columns, and cannot be interrupted."""
+    rows, columns = by_row.shape
+    if rows <= FEW_ROWS:
+        return csgraph.maximum_bipartite_matching(by_row, perm_type="column")
+    entries, source, sink = sparse.coo_array(by_row), rows + columns, rows + columns + 1
+    tails = np.concatenate([np.full(rows, source), entries.row, np.arange(rows, source)])
+    heads = np.concatenate([np.arange(rows), rows + entries.col, np.full(columns, sink)])
+    edges = np.ones(len(tails), dtype=np.int32), (tails.astype(np.int32), heads.astype(np.int32))
+    graph = sparse.csr_array(edges, shape=(sink + 1, sink + 1))
+    flow = sparse.coo_array(csgraph.maximum_flow(graph, source, sink).flow)
+    used, column_of = (flow.data > 0) & (flow.row < rows), np.full(rows, -1)
+    column_of[flow.row[used]] = flow.col[used] - rows
+    return column_of
+
+
+def cheapest_matching(costs: sparse.csr_array) -> np.ndarray:
+    """The column of each row. Raises `ValueError` unless each row can have its own."""
+    order = np.arange(costs.shape[1])
+    if costs.shape[0] > FEW_ROWS:
+        # SciPy first looks for any matching, which it finds at once only on the diagonal.
+        if ((column_of := matching(costs)) < 0).any():
+            raise ValueError("no full matching exists")
+        costs = costs[:, order := np.append(column_of, np.setdiff1d(order, column_of))]
+        costs.sort_indices()
+    return order[csgraph.min_weight_full_bipartite_matching(costs)[1]]
+
+
 def levels(pattern: sparse.sparray) -> list[list[Block]] | None:
     """The smallest blocks that must be solved at once, in levels that need only those before.
 
     None if the rows cannot determine the columns.
     """
     by_row = sparse.csr_array(pattern)
-    column_of = csgraph.maximum_bipartite_matching(by_row, perm_type="column")
+    column_of = matching(by_row)
     if pattern.shape[0] != pattern.shape[1] or (column_of < 0).any():
         return None
     needs = sparse.coo_array(by_row[:, column_of])
@@ -59,7 +91,7 @@ def partial_levels(pattern: sparse.sparray) -> list[list[Block]]:
     """`levels` of any pattern. A row too many is left out; a column too many is a block without
     rows."""
     by_row = sparse.csr_array(pattern)
-    column_of = csgraph.maximum_bipartite_matching(by_row, perm_type="column")
+    column_of = matching(by_row)
     rows, count = np.flatnonzero(column_of >= 0), pattern.shape[1]
     if len(rows) == count == pattern.shape[0]:
         return levels(by_row) or []
@@ -70,9 +102,9 @@ def partial_levels(pattern: sparse.sparray) -> list[list[Block]]:
 
 def cheapest_rows(pattern: sparse.sparray, costs: np.ndarray) -> np.ndarray:
     """As many rows as there are columns, which determine them; all, if there are none such."""
-    weighted = sparse.csr_array(sparse.diags_array(costs) @ pattern.astype(bool))
+    weighted = sparse.csr_array((sparse.diags_array(costs) @ pattern.astype(bool)).T)
     try:
-        return np.sort(csgraph.min_weight_full_bipartite_matching(weighted)[0])
+        return np.sort(cheapest_matching(weighted))
     except ValueError:
         return np.arange(len(costs))
 
@@ -90,7 +122,7 @@ def fill_reducing_order(pattern: sparse.sparray) -> np.ndarray:
 def needed(pattern: sparse.sparray, wanted: np.ndarray) -> Block:
     """The part of a square system that it takes to determine the `wanted` columns."""
     by_row = sparse.csr_array(pattern)
-    row_of = csgraph.maximum_bipartite_matching(by_row, perm_type="row")
+    row_of = matching(sparse.csr_array(by_row.T))
     uses = sparse.csr_array(by_row[row_of, :].T.astype(bool))
     reached, before = wanted, None
     while before is None or (reached != before).any():

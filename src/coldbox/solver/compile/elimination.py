@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
 from coldbox.solver.compile.tape import Instruction, Program
 from coldbox.solver.compile.vector_interpreter import OPCODES
+from coldbox.solver.structure import cheapest_matching
 
 Entries = list[dict[int, int]]
 """For each row of a matrix, the slot of its entry in each column."""
@@ -26,12 +26,12 @@ def choose_pivots(samples: Sequence[sparse.csc_array]) -> tuple[np.ndarray, np.n
     least = np.min([np.abs(sample.data) for sample in samples], axis=0)
     # Whole numbers: SciPy's matching can cycle for ever on costs that differ by rounding errors.
     costs.data = 1 - np.round(4 * np.log(np.clip(least, 1e-30, 1)))
-    rows, columns = csgraph.min_weight_full_bipartite_matching(sparse.csr_array(costs))
-    matched = sparse.csc_array(samples[-1][:, columns][rows, :])
+    columns = cheapest_matching(sparse.csr_array(costs))
+    matched = sparse.csc_array(samples[-1][:, columns])
     factors = splu(
         matched, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options={"SymmetricMode": True}
     )
-    return rows[np.argsort(factors.perm_r)], columns[np.argsort(factors.perm_c)]
+    return np.argsort(factors.perm_r), columns[np.argsort(factors.perm_c)]
 
 
 def eliminate(
