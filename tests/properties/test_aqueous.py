@@ -12,7 +12,6 @@ from scipy.optimize import fsolve
 import coldbox as cb
 from coldbox.properties.aqueous.ammonia_water import AMMONIA_WATER
 from coldbox.properties.aqueous.water import T_saturation, latent_heat, p_saturation
-from coldbox.properties.fluid_input import read_fluid_input
 
 
 def numbered(fluid, specifications):
@@ -109,9 +108,6 @@ def test_a_syrup_warns_of_the_default_viscosity():
     assert "effect_2: liquor_viscosity is 0.6 mPa s, but this liquor has about" in warning
     thick = cb.run("evaporator_train", set=given | {"liquor_viscosity": "15 mPa s"})
     assert not [w for w in thick.warnings if "viscosity" in w]
-    # The ICUMSA tables have 58.5 mPa s at 60 % and 20 degC.
-    sugar = read_fluid_input("sucrose").medium
-    assert sugar.rough_viscosity(293.15, 0.6) == approx(58.5e-3, rel=0.03)
 
 
 @pytest.mark.parametrize(

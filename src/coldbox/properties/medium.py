@@ -8,7 +8,7 @@ salt solution and moist air differ only behind these two classes.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from pyomo.core import Block, ConcreteModel, Constraint, Var
@@ -16,6 +16,7 @@ from pyomo.core.base.expression import ExpressionData
 
 from coldbox.algebra import Expr, shared
 from coldbox.errors import InputError
+from coldbox.interpreter import value
 from coldbox.quantities import SPECIFIC_ENERGY, Kind
 from coldbox.variables import Quantity
 
@@ -47,6 +48,15 @@ class Bound:
     kind: Kind
     margin: Expr
     why: str | Callable[[int, float, float], str]
+
+
+class OnePhase(NamedTuple):
+    """A phase of a solved state, in numbers."""
+
+    p: float
+    T: float
+    is_liquid: bool
+    fractions: Mapping[str, float]
 
 
 class State:
@@ -111,6 +121,18 @@ class State:
     def rely_on_phases(self) -> None:
         """Say that equations hold what `of_phase` has given so far, and not results alone."""
         self.in_equations = tuple(self._of_phases)
+
+    def is_wet(self) -> bool:
+        """As the model holds it."""
+        return self.medium.describe(*map(value, (self.p, self.T, self.quality))) == "two-phase"
+
+    def solved_phase(self, liquid_below: float) -> OnePhase:
+        """As the model holds it: the liquid if the quality is below this, and else the vapour."""
+        is_liquid, fractions = value(self.quality) < liquid_below, self.composition
+        if fractions and self.is_wet():
+            fractions = self.fractions_in("liquid" if is_liquid else "vapour")
+        numbers = {name: value(fraction) for name, fraction in fractions.items()}
+        return OnePhase(value(self.p), value(self.T), is_liquid, numbers)
 
     def inverted(self, name: str, values: Mapping[str, float]) -> float:
         """p or h from the other `values`, in numbers."""
@@ -297,6 +319,15 @@ class Medium:
 
     def transport_warning(self, p: float, T_low: float, T_high: float) -> str | None:
         """Why transport properties may be off along this isobar."""
+        return None
+
+    def scaling_reach(self, phase: OnePhase) -> float:
+        """If its transport properties follow entropy scaling: the phase's residual entropy, over
+        the most that they are fitted to."""
+        return 0.0
+
+    def rough_viscosity(self, phase: OnePhase) -> float | None:
+        """Well enough to tell laminar flow from turbulent; None if nothing is known of it."""
         return None
 
 

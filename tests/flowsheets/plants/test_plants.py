@@ -12,6 +12,12 @@ from coldbox.flowsheets import READY
 from coldbox.flowsheets.plants.apparatus import Apparatus
 from coldbox.reports.catalogue import template
 
+THICK_OR_SMALL = (
+    *("absorption_single", "absorption_double", "three_stage_flash"),
+    *("mixed_refrigerant", "argon_liquefier"),
+)
+"""The flow through one of their valves is not turbulent."""
+
 
 @pytest.mark.parametrize("name", [n for n in READY if not issubclass(READY[n], Apparatus)])
 def test_defaults_work_and_the_exergy_balance_closes(name):
@@ -20,7 +26,9 @@ def test_defaults_work_and_the_exergy_balance_closes(name):
     # Nitrogen and heavy hydrocarbons do part into two liquids in these coolers.
     expected = "no k_ij is known for R23/R134a" if name == "auto_cascade" else "second liquid"
     doubts = [text for text in result["warnings"] if "a liquid's density" not in text]
-    assert not [warning for warning in doubts if expected not in warning]
+    laminar = [text for text in doubts if "a larger Kv" in text]
+    assert bool(laminar) == (name in THICK_OR_SMALL)
+    assert not [text for text in doubts if expected not in text and text not in laminar]
     destroyed = [unit["exergy_destruction"] for unit in units]
     assert min(destroyed) > -1e-7 * exergy["supplied"]
     spent = exergy["useful"] + exergy["rejected"] + sum(destroyed)

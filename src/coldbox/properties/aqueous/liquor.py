@@ -11,8 +11,14 @@ from typing import Any
 from coldbox.algebra import Expr, clip, horner, interpolate, log, maximum, shared
 from coldbox.properties.aqueous import boiling_points
 from coldbox.properties.aqueous.solution import Solution
-from coldbox.properties.aqueous.water import CP_LIQUID, T_ZERO, T_saturation, latent_heat
-from coldbox.properties.medium import Bound
+from coldbox.properties.aqueous.water import (
+    CP_LIQUID,
+    T_ZERO,
+    T_saturation,
+    latent_heat,
+    rough_viscosity,
+)
+from coldbox.properties.medium import Bound, OnePhase
 from coldbox.quantities import FRACTION
 
 Table = tuple[tuple[float, float], ...]
@@ -106,14 +112,11 @@ class Liquor(Solution):
         s = cp * log(maximum(T, 1.0) / T_ZERO)
         return SimpleNamespace(h=cp * (T - T_ZERO) + p * volume, s=s, volume=volume)
 
-    def rough_viscosity(self, T: float, x: float) -> float | None:
-        """Sugar's is by Genotelle (1978), whose water also serves the others."""
-        moles = x / (x + (1 - x) * 19) if self.name == "sucrose" else 0.0
-        if not moles and self._solute.thickening is None:
-            return None
-        cooling = (303.15 - T) / (T - 182.15)
-        viscosity = 10 ** (22.46 * moles - 3.114 + cooling * (1.1 + 43.1 * moles**1.25))
-        return viscosity * math.exp((self._solute.thickening or 0.0) * x)
+    def rough_viscosity(self, phase: OnePhase) -> float | None:
+        T, x, thickening = phase.T, phase.fractions["solute"], self._solute.thickening
+        if self.name == "sucrose":
+            return rough_viscosity(T, sugar=max(x, 0.0) / (x + (1 - x) * 19))
+        return None if thickening is None else rough_viscosity(T) * math.exp(thickening * x)
 
     def doubts(self, values: Mapping[str, float]) -> list[str]:
         T, x, p, boiling = values["T"], values["solute"], values["p"], self._solute.boiling

@@ -1,13 +1,14 @@
 """LiBr in water: Patek and Klomfar, International Journal of Refrigeration 29 (2006) 566-578."""
 
+import math
 from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
 from coldbox.algebra import Expr, clip, interpolate, shared
 from coldbox.properties.aqueous.solution import Solution
-from coldbox.properties.aqueous.water import T_saturation
-from coldbox.properties.medium import Bound
+from coldbox.properties.aqueous.water import T_saturation, rough_viscosity
+from coldbox.properties.medium import Bound, OnePhase
 from coldbox.quantities import TEMPERATURE_DIFFERENCE
 
 M_WATER, M_SALT = 0.018015268, 0.08685
@@ -58,6 +59,8 @@ CRYSTALLISATION = (
     ),
 )
 """Mass fraction and K, from the fit to Boryta's (1970) solubilities in PyPI's `absorptionlib`."""
+THICKENING = 3.0
+"""Roughly, ln(viscosity over water's) per mass fraction, by CoolProp's data from 45 to 65 %."""
 
 
 def _moles(mass_fraction: Expr) -> Expr:
@@ -102,6 +105,9 @@ class LithiumBromide(Solution):
 
     def T_crystallisation(self, x: Expr) -> Expr:
         return interpolate(x, CRYSTALLISATION)
+
+    def rough_viscosity(self, phase: OnePhase) -> float:
+        return rough_viscosity(phase.T) * math.exp(THICKENING * phase.fractions["LiBr"])
 
     def bounds(self, stream: Any) -> list[Bound]:
         margin = stream.T - self.T_crystallisation(stream.state.fractions_in("liquid")["LiBr"])

@@ -11,7 +11,7 @@ from coldbox.algebra import Expr, Formula, clip, log, maximum, minimum, shared
 from coldbox.notation import ATMOSPHERE
 from coldbox.properties.aqueous.mixture import Mixture, root, surest
 from coldbox.properties.aqueous.water import CP_LIQUID, T_ZERO, T_saturation, p_saturation
-from coldbox.properties.medium import Bound, Composition, Medium, State
+from coldbox.properties.medium import Bound, Composition, Medium, OnePhase, State
 from coldbox.properties.pure.coolprop_data import read_fluid
 from coldbox.properties.pure.derivatives import SecondOrder
 from coldbox.properties.pure.helmholtz import ideal_gas
@@ -118,6 +118,10 @@ class MoistAir(Moist):
 
     def flashing(self, T: Expr, composition: Composition) -> tuple[Expr, Expr]:
         return 0.0, 1.0
+
+    def rough_viscosity(self, phase: OnePhase) -> float:
+        """Of dry air, by Sutherland's law."""
+        return 1.458e-6 * phase.T**1.5 / (phase.T + 110.4)
 
     def draining(self) -> "FoggyAir":
         return FOGGY_AIR

@@ -28,6 +28,12 @@ def T_saturation(p: Expr) -> Expr:
     return shared((N[9] + D - sqrt((N[9] + D) ** 2 - 4 * (N[8] + N[9] * D))) / 2)
 
 
+def rough_viscosity(T: float, sugar: float = 0.0) -> float:
+    """Pa s, of the liquid with this mole fraction of sucrose: Genotelle (1978)."""
+    cooling = (303.15 - T) / (T - 182.15)
+    return 10 ** (22.46 * sugar - 3.114 + cooling * (1.1 + 43.1 * sugar**1.25))
+
+
 def latent_heat(T: Expr) -> Expr:
     """J/kg, by Watson's form; within 0.3 % from 0 to 200 degC."""
     return 2256.5e3 * (clip(647.096 - T, 1.0, 500.0) / 273.972) ** 0.326

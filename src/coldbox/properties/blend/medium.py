@@ -13,14 +13,16 @@ from pyomo.core import Block, ConstraintList
 from coldbox.algebra import Expr, Formula, OutputName, exp, shared
 from coldbox.errors import listing
 from coldbox.properties.blend import stability
+from coldbox.properties.blend.cubic import Components
 from coldbox.properties.blend.equilibrium import Flash, Saturation
 from coldbox.properties.blend.mixture import KNEE, Mixture
-from coldbox.properties.blend.phase_figures import Figure
+from coldbox.properties.blend.phase_figures import Figure, Figures
 from coldbox.properties.blend.tracing import Fractions, Tracer
 from coldbox.properties.medium import (
     QUALITY_SLACK,
     Composition,
     Medium,
+    OnePhase,
     Region,
     State,
     phase_by_quality,
@@ -216,6 +218,22 @@ class Blend(Medium):
         names = [name for name, scaling in pairs if scaling.is_estimated and name not in NOBLE]
         text = "are estimated from a similar fluid's, and may be 30 % off"
         return f"the viscosity and conductivity of {listing(names)} {text}" if names else None
+
+    def scaling_reach(self, phase: OnePhase) -> float:
+        return self._figures(self.mixture, phase).reach()
+
+    def rough_viscosity(self, phase: OnePhase) -> float:
+        return float(self._figures(self._cubic, phase).viscosity)
+
+    @cached_property
+    def _cubic(self) -> Mixture:
+        """In numbers it is ten times as quick as the reference model."""
+        return Components(self.mixture.data, {}) if self.mixture.is_reference else self.mixture
+
+    def _figures(self, mixture: Mixture, phase: OnePhase) -> Figures:
+        x = mixture.mole_fractions(self.fractions(phase.fractions))
+        root = mixture.roots(phase.T, x, phase.p)[0 if phase.is_liquid else 1]
+        return Figures(mixture, mixture.phase(mixture.isotherm(phase.T), x, root.ln_free))
 
     def doubts(self, values: Mapping[str, float]) -> list[str]:
         is_wet = phase_by_quality(values["quality"]) == "two-phase"

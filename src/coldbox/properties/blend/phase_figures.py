@@ -7,7 +7,7 @@ from typing import Any
 
 from coldbox.algebra import Expr, shared, sqrt
 from coldbox.properties.blend.mixture import Mixture, Phase, R, dot
-from coldbox.properties.pure.entropy_scaling import transport
+from coldbox.properties.pure.entropy_scaling import reach, transport
 
 
 class Figures:
@@ -33,6 +33,10 @@ class Figures:
     def _transport(self, name: str) -> Expr:
         phase, fluids = self._phase, self._mixture.scalings
         return transport(name, fluids, phase.x, phase.T, 1 / phase.v, -phase.residual_s / R)
+
+    def reach(self) -> float:
+        """Of a phase in numbers."""
+        return reach(self._mixture.scalings, self._phase.x, -self._phase.residual_s / R)
 
     @cached_property
     def viscosity(self) -> Expr:

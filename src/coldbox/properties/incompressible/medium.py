@@ -11,7 +11,7 @@ from pyomo.core import Block
 from coldbox.algebra import Evaluator, Expr, Formula, OutputName, clip, exp, log, minimum
 from coldbox.errors import InputError
 from coldbox.properties.incompressible.fits import P_MAX, proper_name, read_fits
-from coldbox.properties.medium import Bound, Composition, Medium, Region, State
+from coldbox.properties.medium import Bound, Composition, Medium, OnePhase, Region, State
 from coldbox.properties.pure.flash import rising_root
 from coldbox.properties.series import ChebyshevSeries
 from coldbox.quantities import NUMBER, PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE
@@ -150,6 +150,10 @@ class Incompressible(Medium):
 
     def well_inside_range(self, p: np.ndarray, T: np.ndarray, region: Region) -> tuple[Any, Any]:
         return p <= self.p_max, (self.T_range[0] < T) & (self.T_range[1] > T)
+
+    def rough_viscosity(self, phase: OnePhase) -> float | None:
+        known = "ln_viscosity" in self._series
+        return float(self._at(phase.T, phase.p).viscosity) if known else None
 
     def require_viscosity(self) -> None:
         if "ln_viscosity" not in self._series:

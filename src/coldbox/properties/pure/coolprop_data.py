@@ -165,10 +165,13 @@ def _melting(state: Any) -> list[list[float]]:
     return rows
 
 
+def _dense_state(name: str) -> Any:
+    return coolprop().AbstractState("HEOS", PARA if name == EQUILIBRIUM else name)
+
+
 def read_transport(name: str, T: np.ndarray, density: np.ndarray) -> np.ndarray:
     """Rows of viscosity and conductivity at single-phase states; NaN where CoolProp has none."""
-    library = coolprop()
-    state = library.AbstractState("HEOS", PARA if name == EQUILIBRIUM else name)
+    library, state = coolprop(), _dense_state(name)
     state.specify_phase(library.iphase_gas)
     values = np.full((2, len(T)), np.nan)
     for i, (temperature, rho) in enumerate(zip(T.tolist(), density.tolist(), strict=True)):
@@ -181,8 +184,7 @@ def read_transport(name: str, T: np.ndarray, density: np.ndarray) -> np.ndarray:
 
 def read_densities(name: str, T: np.ndarray, p: np.ndarray, is_liquid: np.ndarray) -> np.ndarray:
     """On the side that is asked for; NaN where CoolProp finds none."""
-    library = coolprop()
-    state, values = library.AbstractState("HEOS", name), np.full(len(T), np.nan)
+    library, state, values = coolprop(), _dense_state(name), np.full(len(T), np.nan)
     for i, (temperature, pressure) in enumerate(zip(T.tolist(), p.tolist(), strict=True)):
         state.specify_phase(library.iphase_liquid if is_liquid[i] else library.iphase_gas)
         with suppress(ValueError, RuntimeError):

@@ -93,6 +93,12 @@ def transport(
     return shared(dilute + scaled * _scale(name, T, density, entropy, molar_mass))
 
 
+def reach(fluids: Sequence[Scaling], x: Sequence[float], entropy: float) -> float:
+    """Above 1, `transport` extrapolates. In a heavy liquid a light gas is always beyond its own
+    data, so the ends are averaged, as the curves are."""
+    return float(entropy / _dot(x, [fluid.most_entropy for fluid in fluids]))
+
+
 def read_scaling(data: FluidData, model: str, residual: Residual) -> Scaling:
     """`model` names the equation of state that `residual` follows."""
     key = f"entropy scaling {data.name} {model}"
@@ -205,6 +211,9 @@ class PureScaling:
     def _of(self, name: str, phase: Phase) -> Expr:
         density, entropy = phase.density / self._data.molar_mass, _entropy(phase, self._data)
         return transport(name, self._fluids, [1.0], phase.T, density, entropy)
+
+    def reach(self, phase: Phase) -> float:
+        return reach(self._fluids, [1.0], _entropy(phase, self._data))
 
     def viscosity(self, phase: Phase) -> Expr:
         return self._of("viscosity", phase)

@@ -12,6 +12,7 @@ from coldbox.algebra import Expr, Formula
 from coldbox.properties.medium import (
     QUALITY_SLACK,
     Composition,
+    OnePhase,
     Region,
     State,
     phase_by_quality,
@@ -67,8 +68,12 @@ class Fluid(FluidModel):
     @cached_property
     def transport(self) -> Transport | PureScaling:
         if self.name in NOBLE:
-            return PureScaling(self.data)
+            return self._scaling
         return read_transport_fits(self.data, self.dome, self.flash, self.T_melting)
+
+    @cached_property
+    def _scaling(self) -> PureScaling:
+        return PureScaling(self.data)
 
     def T_melting(self, p: Expr) -> Expr:
         """Zero where CoolProp has no melting line."""
@@ -229,3 +234,13 @@ class Fluid(FluidModel):
         if fit.error > PROMISED_ERROR:
             return f"{subject} differ from CoolProp's by up to {fit.error:.0%}"
         return None
+
+    def _in_numbers(self, phase: OnePhase) -> Phase:
+        return self._phase(phase.T, self.flash.density(phase.p, phase.T, phase.is_liquid))
+
+    def scaling_reach(self, phase: OnePhase) -> float:
+        return self._scaling.reach(self._in_numbers(phase)) if self.name in NOBLE else 0.0
+
+    def rough_viscosity(self, phase: OnePhase) -> float:
+        """By entropy scaling, which also serves the fluids that CoolProp has no viscosity for."""
+        return float(self._scaling.viscosity(self._in_numbers(phase)))

@@ -22,6 +22,7 @@ from coldbox.unit_models.distributed import Distributed
 from coldbox.unit_models.exchangers.profile.temperature_wave import Groups, temperature_wave
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
+from coldbox.unit_models.ranges import transport_warnings
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import COUNTERFLOW, MassBalance
 from coldbox.variables import Quantity
@@ -152,7 +153,7 @@ class Bed(Distributed):
         for blow in self._blows:
             T_hot, T_cold = map(value, blow.ends)
             medium, p = blow.mean.state.medium, value(blow.figures["p"])
-            found.append(medium.transport_warning(p, blow.mean.T.value, blow.mean.T.value))
+            found += transport_warnings(blow.mean.state)
             Re, (low, high) = value(blow.figures["Re"]), REYNOLDS_RANGE
             if not low <= Re <= high:
                 found.append(f"Re = {Re:.3g} is outside the screens' {low:g} to {high:g}")
@@ -171,7 +172,7 @@ class Bed(Distributed):
             "the ineffectiveness",
             "time_nodes and length_nodes",
         )
-        return list(dict.fromkeys(filter(None, found)))
+        return list(dict.fromkeys(found))
 
 
 class Regenerator(Bed):

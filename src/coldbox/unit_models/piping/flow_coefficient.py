@@ -1,7 +1,9 @@
 """The flow through a valve without fittings, turbulent: IEC 60534-2-1."""
 
+import math
+
 from coldbox.algebra import Expr, absolute, clip, minimum, shared, sqrt
-from coldbox.quantities import FRACTION, Kind, Parameter
+from coldbox.quantities import FRACTION, NUMBER, Kind, Parameter
 from coldbox.unit_models.stream import Stream
 
 KV = Kind(
@@ -21,6 +23,10 @@ TRIM = {
     "FL": Parameter(FACTOR, 0.9, "the liquid pressure recovery factor"),
 }
 WATER_DENSITY, BAR = 999.1, 1e5
+TURBULENT = 1e4
+"""The valve's Reynolds number from which the standard's equations need no correction."""
+STYLE = 0.46
+"""Fd, of a globe valve with one contoured plug, as in the standard's first example."""
 
 
 def flow_per_kv(inlet: Stream, drop: Expr, xT: Expr, FL: Expr) -> Expr:
@@ -42,3 +48,18 @@ def flow_per_kv(inlet: Stream, drop: Expr, xT: Expr, FL: Expr) -> Expr:
     void = clip(state.quality * state.density / state.of_phase("vapour", "density"), 0.0, 1.0)
     effective = 1 / (void / of_gas + (1 - void) / of_liquid)
     return shared(drop / size * sqrt(absolute(state.density) * WATER_DENSITY * effective / BAR))
+
+
+def laminar_warnings(inlet: Stream, Kv: float, FL: float) -> list[str]:
+    """By the standard's Reynolds number, for a valve that is narrow beside its pipe."""
+    flow = abs(inlet.mass_flow.value)
+    viscosity = inlet.medium.rough_viscosity(inlet.state.solved_phase(liquid_below=0.5))
+    if viscosity is None or not (flow > 0 and Kv > 0):
+        return []
+    reynolds = 0.0707 * STYLE * 3600 * flow / (viscosity * math.sqrt(3600 * Kv * FL))
+    if not reynolds < TURBULENT:
+        return []
+    return [
+        f"a real valve needs a larger Kv for this flow: the equation of Kv holds from a Reynolds "
+        f"number of {TURBULENT:,.0f}, and here that is about {NUMBER.show(reynolds, 2)}"
+    ]

@@ -3,9 +3,13 @@
 from types import SimpleNamespace
 
 from coldbox.algebra import Expr, Formula, absolute, clip, log, maximum, shared
+from coldbox.interpreter import value
 from coldbox.properties import State
+from coldbox.quantities import NUMBER
 
 LAMINAR, TURBULENT = 2300.0, 4000.0
+LEAST_WET = 100.0
+"""The Reynolds number of the whole flow as a liquid, from which the law of wet flow holds."""
 LOG_10 = 2.302585092994046
 
 
@@ -43,3 +47,23 @@ def pressure_gradient(state: State, G: Expr, diameter: Expr, roughness: Expr) ->
     phases = [state.of_phase(phase, name) for phase in ("liquid", "vapour") for name in names]
     state.rely_on_phases()
     return GRADIENT(G, diameter, roughness, state.quality, *phases).gradient
+
+
+def wet_flow_warnings(state: State, G: float, diameter: float, roughness: float) -> list[str]:
+    """The two conditions of Mueller-Steinhagen and Heck, at a solved state."""
+    if not (G and state.is_wet()):
+        return []
+    liquid, vapour = (
+        [value(state.of_phase(phase, name)) for name in ("density", "viscosity")]
+        for phase in ("liquid", "vapour")
+    )
+    as_liquid, as_gas = (
+        _one_phase(abs(G), diameter, roughness, *each) for each in (liquid, vapour)
+    )
+    subject = "the correlation of friction in wet flow holds"
+    if (reynolds := abs(G) * diameter / liquid[1]) < LEAST_WET:
+        found = NUMBER.show(reynolds, 3)
+        return [f"{subject} from a liquid's Reynolds number of {LEAST_WET:g}, but that is {found}"]
+    if as_liquid > as_gas:
+        return [f"{subject} where the gas alone has more friction than the liquid, but it has less"]
+    return []

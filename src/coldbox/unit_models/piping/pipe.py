@@ -10,10 +10,10 @@ from coldbox.interpreter import value
 from coldbox.procedures import Usual
 from coldbox.quantities import Parameter
 from coldbox.unit_models.limit import Limit
-from coldbox.unit_models.piping.friction import pressure_gradient
+from coldbox.unit_models.piping.friction import pressure_gradient, wet_flow_warnings
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.pressure_drop import drop_parameters
-from coldbox.unit_models.ranges import outside
+from coldbox.unit_models.ranges import outside, transport_warnings
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, Unit
 from coldbox.variables import Derived, Quantity
@@ -142,12 +142,11 @@ class Pipe(Unit):
             found.append(
                 "the gas passes a third of the speed of sound, and acceleration is not counted"
             )
-        return found + list(
-            filter(
-                None,
-                [outlet.medium.transport_warning(outlet.p.value, outlet.T.value, outlet.T.value)],
-            )
-        )
+        for point in (self.point_1, self.point_2, self.point_3):
+            if wet := wet_flow_warnings(point.state, G, diameter, self.roughness.value):
+                found += wet
+                break
+        return found + transport_warnings(self.joined["inlet"].state, outlet.state)
 
     def usual(self) -> list[Usual]:
         if not self.has("diameter"):

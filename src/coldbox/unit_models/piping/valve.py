@@ -1,10 +1,11 @@
 from pyomo.core import Constraint
 
 from coldbox.errors import InputError
+from coldbox.interpreter import Interpreter
 from coldbox.procedures import Usual
 from coldbox.quantities import FACTOR, PRESSURE, Parameter
 from coldbox.unit_models.limit import Limit
-from coldbox.unit_models.piping.flow_coefficient import TRIM, flow_per_kv
+from coldbox.unit_models.piping.flow_coefficient import TRIM, flow_per_kv, laminar_warnings
 from coldbox.unit_models.pressure_drop import drop_parameters
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import MassBalance, Unit, entropy_balance, usual_ratio
@@ -48,6 +49,12 @@ class Valve(Unit):
     def provide(self, name: str) -> None:
         if name == "Kv":
             self.joined["inlet"].state.rely_on_phases()
+
+    def warnings(self) -> list[str]:
+        value = Interpreter()
+        if not self.has("Kv") or any(value(margin) < 0 for margin in self.Kv.exists_if):
+            return []
+        return laminar_warnings(self.joined["inlet"], value(self.Kv), value(self.FL))
 
     def usual(self) -> list[Usual]:
         return [usual_ratio(self.joined["inlet"], self.joined["outlet"], 3.0, within=4.0)]

@@ -8,7 +8,6 @@ from pyomo.core import Block, Constraint
 from coldbox import quantities as q
 from coldbox.algebra import Expr, absolute, exp, log, maximum, shared, sqrt
 from coldbox.interpreter import value
-from coldbox.properties.aqueous.liquor import Liquor
 from coldbox.properties.aqueous.solution import Solution
 from coldbox.properties.aqueous.water import T_saturation, latent_heat
 from coldbox.quantities import Parameter
@@ -164,9 +163,7 @@ class Effect(Unit):
         if self.liquor_viscosity.value != (usual := FILMS["liquor_viscosity"].default):
             return found
         x, text = value(liquid.concentration), f"liquor_viscosity is {q.VISCOSITY.show(usual)}"
-        known = isinstance(liquid.medium, Liquor) and liquid.medium.rough_viscosity(
-            liquid.T.value, x
-        )
+        known = liquid.medium.rough_viscosity(liquid.state.solved_phase(liquid_below=1.0))
         if known and known > THICKER * usual:
             found.append(f"{text}, but this liquor has about {q.VISCOSITY.show(known, 2)}; give it")
         elif not known and x > STRONG:

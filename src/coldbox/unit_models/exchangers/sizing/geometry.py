@@ -20,7 +20,7 @@ from coldbox.unit_models.exchangers.profile.curves import Side
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.part import Part
 from coldbox.unit_models.pressure_drop import relative
-from coldbox.unit_models.ranges import outside
+from coldbox.unit_models.ranges import outside, transport_warnings
 from coldbox.unit_models.unit import Profile
 
 LARGEST_DROP = 2 / 3
@@ -82,13 +82,9 @@ class Sizing(Part):
         return G * self.diameter(side) / state.mean("viscosity")
 
     def warnings_along(self, channels: Sequence[Channel], profile: Profile) -> list[str]:
-        found = [
-            each.inlet.medium.transport_warning(
-                each.ends.warm.p.value, each.ends.cold.T.value, each.ends.warm.T.value
-            )
-            for each in channels
-        ]
-        return [warning for warning in dict.fromkeys(found) if warning] + self.doubts(profile)
+        ends = [(each.ends.warm.state, each.ends.cold.state) for each in channels]
+        found = [warning for states in ends for warning in transport_warnings(*states)]
+        return [*dict.fromkeys(found), *self.doubts(profile)]
 
     def profile(self, states: Mapping[str, Sequence[State]]) -> dict[str, Sequence[Expr]]:
         return {f"Re_{side}": [self.reynolds(side, s) for s in states[side]] for side in states}

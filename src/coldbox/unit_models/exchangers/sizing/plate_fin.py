@@ -214,6 +214,13 @@ class PlateFin(Sizing):
         qualities = {f"quality_{side}": [s.quality for s in states[side]] for side in states}
         return super().profile(states) | qualities
 
+    def warnings_along(self, channels: Sequence[Channel], profile: Profile) -> list[str]:
+        found = super().warnings_along(channels, profile)
+        for each in channels:
+            if WET[each.side] == "boiling":
+                found += two_phase.boiling_warnings(each.label, each.states)
+        return found
+
     def doubts(self, profile: Profile) -> list[str]:
         found = super().doubts(profile)
         for (name, span), ratio in zip(SHAPE_RANGES.items(), self._shape(), strict=True):

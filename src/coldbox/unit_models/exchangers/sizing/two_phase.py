@@ -6,12 +6,18 @@ at the few kelvin of a cold box. A blend's vapour must also be cooled or warmed 
 which adds the resistance of Silver (1947) and of Bell and Ghaly (1973).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import NamedTuple
 
 from coldbox.algebra import Expr, absolute, clip, positive, shared, sqrt
+from coldbox.interpreter import value
+from coldbox.properties import State
+from coldbox.unit_models.ranges import outside
 from coldbox.unit_models.stream import Stream
+
+BOILING_PRANDTL = (0.83, 9.1)
+"""Of the liquids in Liu and Winterton's data."""
 
 
 class Figures(NamedTuple):
@@ -55,3 +61,11 @@ def film_coefficients(
         "boiling": all_liquid * (1 + x * liquid.prandtl * expansion) ** 0.35,
     }
     return SimpleNamespace(**{n: 1 / (1 / film + through_vapour) for n, film in films.items()})
+
+
+def boiling_warnings(side: str, states: Sequence[State]) -> list[str]:
+    """Of a passage's solved states."""
+    wet = [state for state in states if state.is_wet()]
+    liquids = [Figures(*(value(s.of_phase("liquid", name)) for name in FIGURES)) for s in wet]
+    what = f"the Prandtl number of the {side} side's boiling liquid"
+    return outside(what, [liquid.prandtl for liquid in liquids], BOILING_PRANDTL) if wet else []
