@@ -99,6 +99,9 @@ class Multifluid(Mixture):
         self.residual, self.ideal = Kernel(self._residual, 2), Kernel(self._ideal, 1)
         self.most_tau = UNDERCOOLING * max(d.T_critical / d.T_min for d in data)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Multifluid, (self.data,)
+
     def _residual(self, ln_tau: Expr, ln_delta: Expr) -> list[Expr]:
         energies = residual_energies(self._groups, ln_tau, ln_delta)
         return [getattr(alpha, part) for part in PARTS for alpha in energies]

@@ -23,14 +23,14 @@ _kept: dict[str, SweepWork] = {}
 
 
 def _run(key: str, version: str, pickled: bytes, chunk: Chunk) -> Rows:
-    import cloudpickle
+    from coldbox.studies.sweeping import pickling
 
     if version != __version__:
         raise InputError(f"a worker has Coldbox {__version__}, but this is {version}")
     with _lock:
         if key not in _kept:
             _kept.clear()
-            _kept[key] = cloudpickle.loads(pickled)
+            _kept[key] = pickling.loads(pickled)
         return _kept[key].run(chunk)
 
 
@@ -72,11 +72,12 @@ def run_on_cluster(
     """The rows, in the order in which they finish. Dask redoes the chunks of a lost worker."""
     with ExitStack() as stack:
         client = _client(stack, workers, scheduler)
-        import cloudpickle
         from distributed import KilledWorker, as_completed
 
+        from coldbox.studies.sweeping import pickling  # Dask brings its cloudpickle
+
         # As a task's result, not scattered: the scheduler can then make it again.
-        pickled = client.submit(bytes, cloudpickle.dumps(survey), pure=False)
+        pickled = client.submit(bytes, pickling.dumps(survey), pure=False)
         running: dict[Any, Chunk] = {}
         finishing = as_completed(loop=client.loop)
 
