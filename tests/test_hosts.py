@@ -6,11 +6,13 @@ import os
 import signal
 import subprocess
 import sys
+import tomllib
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from helpers import through
+from packaging.requirements import Requirement
 from pytest import approx
 
 import coldbox as cb
@@ -71,6 +73,54 @@ def test_ctrl_c_is_not_lost_in_a_library(monkeypatch, error):
         cb.optimize(plant, maximize="cop", vary={"p_intermediate": [2e5, 8e5]}, method="ipopt")
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert plant.solve().status == "solved"
+
+
+STUCK_IN_A_LIBRARY = """
+import hashlib, signal, sys, threading
+from coldbox import cli
+from coldbox.studies.sweeping.work import SweepWork
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+run, chunks = SweepWork.run, []
+
+def stuck_at_the_second(self, chunk):
+    if chunks:
+        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+        hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1, 4096)  # one call to C, of many hours
+    chunks.append(chunk)
+    return run(self, chunk)
+
+SweepWork.run = stuck_at_the_second
+sys.exit(cli.main())
+"""
+
+
+def test_ctrl_c_ends_the_command_inside_one_long_call_and_keeps_the_rows(tmp_path):
+    case, out = tmp_path / "case.toml", tmp_path / "out"
+    case.write_text('flowsheet = "single_stage"\n[sweep]\nfluid = ["R134a", "R290"]\n')
+    command = [sys.executable, "-c", STUCK_IN_A_LIBRARY, "run", case, "--out", out]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout) == (130, "")
+    assert done.stderr == "interrupted; a sweep resumes with the same command\n"
+    (journal,) = out.iterdir()
+    assert [json.loads(line)["points"] for line in journal.read_text().split("\n")[1:]] == [[0]]
+
+
+@pytest.mark.parametrize(
+    ("name", "fails", "works"),
+    [
+        ("scipy", "1.14.1", "1.15.0"),
+        ("pint", "0.24.3", "0.24.4"),
+        ("pandas", "2.2.1", "2.2.2"),
+        ("pyomo", "6.9.0", "6.9.2"),
+    ],
+)
+def test_pip_is_kept_from_versions_that_do_not_work(name, fails, works):
+    """That the lowest versions do work is tried by .ci/run."""
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+    allowed = {r.name: r.specifier for r in map(Requirement, project["dependencies"])}[name]
+    assert fails not in allowed
+    assert works in allowed
 
 
 def test_a_fault_in_loading_pint_is_not_called_bad_input(monkeypatch):

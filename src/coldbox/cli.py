@@ -3,17 +3,16 @@
 import argparse
 import errno
 import io
-import os
 import sys
 import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
 
-from coldbox import __version__, startup
+from coldbox import __version__, ctrl_c, startup
 from coldbox.errors import InputError, shown
 
 EXIT_STATUS = {"solved": 0, "optimal": 0, "infeasible": 3, "failed": 4}
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, INTERRUPTED = 2, ctrl_c.STATUS
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -143,7 +142,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the code page lacks
+    resumable = "; a sweep resumes with the same command" if getattr(arguments, "out", None) else ""
+    interruption = ctrl_c.Interruption(f"interrupted{resumable}")
     try:
+        if argv is None:  # else the process is another program's, and not ours to end
+            interruption.take_over(has_workers=getattr(arguments, "workers", 1) > 1)
         startup.import_libraries()
         from coldbox.solver.clock import interruptible
 
@@ -155,19 +158,15 @@ def main(argv: Sequence[str] | None = None) -> int:
             print("error:", "".join(c if c.isprintable() else "?" for c in line), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
-        resumable = getattr(arguments, "out", None)
-        print(
-            "interrupted" + ("; a sweep resumes with the same command" if resumable else ""),
-            file=sys.stderr,
-        )
+        interruption.announce()
         return INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        ctrl_c.discard(sys.stdout.fileno())
         return 0
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT):
             raise
         print(f"error: cannot write the output: {error.strerror}", file=sys.stderr)
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        ctrl_c.discard(sys.stdout.fileno())
         return BAD_INPUT
     return status

@@ -17,7 +17,7 @@ from helpers import through
 import coldbox as cb
 from coldbox import unit_models as u
 from coldbox.cli import main
-from coldbox.studies.sweeping import cluster
+from coldbox.studies.sweeping import cluster, pickling
 from coldbox.studies.sweeping.work import SweepWork
 
 AXES = {
@@ -61,6 +61,25 @@ def heater(**inlet):
 
 def test_local_workers(undisturbed):
     assert_same(cb.run(CASE, workers=2).table, undisturbed)
+
+
+@pytest.mark.parametrize("name", ["kapitza", "cascade", "helium_neon_brayton", "psa"])
+def test_a_plant_arrives_whole_at_a_worker(name):
+    plant = cb.flowsheets.READY[name]()
+    expected = plant.solve().results
+    plant.runner.simulator()
+    assert pickling.loads(pickling.dumps(plant)).solve().results == pytest.approx(expected)
+
+
+def test_a_plant_of_any_length_arrives_at_a_worker():
+    plant = cb.Flowsheet()
+    plant.add(**{f"h{i}": u.Heater(duty=100) for i in range(200)})
+    plant.stream("s0", None, "h0", fluid="Nitrogen", mass_flow=1, p=1e5, T=300)
+    for i in range(1, 201):
+        plant.stream(f"s{i}", f"h{i - 1}", f"h{i}" if i < 200 else None)
+    plant.solve()
+    streams = pickling.loads(pickling.dumps(plant)).solve().streams
+    assert streams["h"]["s200"] - streams["h"]["s0"] == pytest.approx(200 * 100)
 
 
 def test_a_cluster_that_loses_a_worker(undisturbed, tmp_path):
@@ -120,6 +139,21 @@ def test_an_interrupted_sweep_resumes(undisturbed, tmp_path, computed, name, sta
     assert_same(pandas.DataFrame(rows), undisturbed)
     saved = pandas.read_csv(tmp_path / "out" / "table.csv")
     assert np.allclose(saved["total_area"], undisturbed["total_area"], equal_nan=True)
+
+
+@posix
+def test_ctrl_c_reaches_the_workers_too_and_they_say_nothing(tmp_path):
+    (case := tmp_path / "case.json").write_text(json.dumps(CASE))
+    with subprocess.Popen(
+        [sys.executable, "-m", "coldbox", "run", case, "--workers", "2", "--out", tmp_path / "out"],
+        stderr=subprocess.PIPE,
+        process_group=0,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        wait_for_rows(tmp_path / "out")
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.stderr.read() == b"interrupted; a sweep resumes with the same command\n"
+    assert process.returncode == 130
 
 
 def test_a_changed_case_is_never_resumed(tmp_path, computed):
