@@ -41,8 +41,7 @@ def delay(arguments, after, folder):
         seconds = time.perf_counter() - sent
     if "saved" in said and "Traceback" not in said:
         return None
-    # A shell reports an end by the signal itself as 130 too.
-    is_clean = process.returncode in (130, -signal.SIGINT) and "Traceback" not in said
+    is_clean = process.returncode == 130 and "Traceback" not in said
     if not is_clean:
         print(f"  after {after:.1f} s, status {process.returncode}: {said[-600:]}")
     return seconds, is_clean
@@ -56,7 +55,7 @@ def main():
         (psa := Path(folder) / "psa.toml").write_text(WRITTEN_OUT_PSA)
         runs = {
             "a written-out psa in IPOPT": ([psa], 40),
-            "optima of a blend": ([EXAMPLES / "prico_power_against_volume.toml"], 20),
+            "optima of a blend": ([EXAMPLES / "prico_power_against_volume.toml"], 6),
             "a sweep": ([EXAMPLES / "map_with_losses.toml"], 6),
             "a sweep on two workers": ([EXAMPLES / "map_with_losses.toml", "--workers", "2"], 10),
         }

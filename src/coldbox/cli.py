@@ -158,7 +158,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             print("error:", "".join(c if c.isprintable() else "?" for c in line), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
-        interruption.announce()
+        interruption.end()
         return INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         ctrl_c.discard(sys.stdout.fileno())

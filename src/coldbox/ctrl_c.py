@@ -24,12 +24,14 @@ class Interruption:
     def __init__(self, message: str) -> None:
         self._message, self._once, self._owns_process = message, threading.Lock(), False
 
-    def announce(self) -> None:
-        if self._once.acquire(blocking=False):
-            print(self._message, file=sys.stderr, flush=True)
-            if self._owns_process:  # libraries may complain as they are torn down
-                with suppress(OSError):
-                    discard(sys.stderr.fileno())
+    def end(self) -> None:
+        """Say so. A process that was taken over ends here: to free a large model takes seconds."""
+        with self._once:
+            try:
+                print(self._message, file=sys.stderr, flush=True)
+            finally:
+                if self._owns_process:
+                    os._exit(STATUS)
 
     def take_over(self, has_workers: bool) -> None:
         """For the rest of the process. A forced end leaves nothing half written, as a result's
@@ -50,9 +52,7 @@ class Interruption:
         if not received:
             return
         time.sleep(GRACE)
-        try:
+        with suppress(OSError):
             if sys.stderr.isatty():  # a line of progress may stand there
                 print(SHOW_CURSOR, file=sys.stderr)
-            self.announce()
-        finally:
-            os._exit(STATUS)
+        self.end()
