@@ -101,3 +101,28 @@ def test_what_may_be_a_parameter_is_never_a_remark(machine, column, cell, words)
 def test_a_cell_takes_its_columns_unit_unless_it_has_one(machine):
     table = cb.sweep(machine, scenarios={"T_evaporation [degC]": ["\uff11\uff0e\uff15", "270 K"]})
     assert list(table["T_evaporation"]) == approx([274.65, 270])
+
+
+def test_a_row_of_totals_is_not_counted_in_a_season(tmp_path):
+    rows = "case,T_condensation [degC],weight\nwinter,20,5000\nsummer,40,3760\n"
+    (tmp_path / "year.csv").write_text(rows + "Total,28.6,8760\n")
+    case = 'flowsheet = "single_stage"\n[operation]\nscenarios = "year.csv"'
+    (tmp_path / "case.toml").write_text(case)
+    result = cb.run(tmp_path / "case.toml")
+    assert list(result.table["case"]) == ["winter", "summer"]
+    assert "row 3, 'Total', adds up others and is left out" in result.warnings[0]
+
+
+def test_subtotals_are_left_out_of_a_sweep_but_not_a_case_that_is_only_called_total():
+    names = ["a", "b", "Subtotal", "c", "d", "Subtotal", "Grand total", "Total load"]
+    loads = [1, 2, 3, 4, 5, 9, 12, 7]
+    scenarios = {"case": names, "cooling_capacity [kW]": loads}
+    result = cb.run({"flowsheet": "single_stage", "sweep": {"scenarios": scenarios}})
+    assert list(result.table["cooling_capacity"]) == approx([1e3, 2e3, 4e3, 5e3, 7e3])
+    assert len(result.warnings) == 3
+
+
+def test_a_stray_nul_is_named_as_such(tmp_path, machine):
+    (path := tmp_path / "plans.csv").write_bytes(b"case,superheat\nwinter\0,5\nsummer,10\n\n")
+    with pytest.raises(cb.InputError, match="it is not text"):
+        cb.sweep(machine, scenarios=path)

@@ -129,7 +129,7 @@ def run_sweep(
     )
     result._key_columns = [*swept, *survey.varied, *report]
     result._add_remarks(remarks := points.remarks())
-    result.warnings += doubts(remarks)
+    result.warnings += doubts(remarks) + points.left_out
     result._axes, result._scenarios = list(swept), points.scenarios
     result.case = result.case and plain({**result.case, "sweep": asked, "optimize": goal})
     if sense:

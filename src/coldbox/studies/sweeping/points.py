@@ -8,6 +8,7 @@ import numpy as np
 
 from coldbox.cases.remarks import part_remarks
 from coldbox.cases.scenarios import read_scenarios
+from coldbox.cases.totals import without_totals
 from coldbox.errors import Faults, InputError, each, read_table, shown
 from coldbox.flowsheets import Flowsheet
 from coldbox.quantities import Choice, Count, Kind
@@ -21,9 +22,11 @@ class Points:
         self, plant: Flowsheet, axes: Mapping[str, object], scenarios: object = None
     ) -> None:
         self.scenarios: dict[str, Any] | None = None
+        self.left_out: list[str] = []
+        """A warning for each row of totals."""
         self._remarks, tables = dict[str, list[str]](), []
         if scenarios is not None:
-            self.scenarios = read_scenarios(scenarios, _names(plant))
+            self.scenarios, self.left_out = without_totals(read_scenarios(scenarios, _names(plant)))
             columns, self._remarks = part_remarks(self.scenarios, _names(plant))
             self.scenarios, tables = {**self.scenarios, **self._remarks}, [columns]
         names = [name for table in tables for name in table] + list(axes)
