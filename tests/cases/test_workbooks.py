@@ -103,14 +103,20 @@ def test_a_cell_takes_its_columns_unit_unless_it_has_one(machine):
     assert list(table["T_evaporation"]) == approx([274.65, 270])
 
 
-def test_a_row_of_totals_is_not_counted_in_a_season(tmp_path):
-    rows = "case,T_condensation [degC],weight\nwinter,20,5000\nsummer,40,3760\n"
-    (tmp_path / "year.csv").write_text(rows + "Total,28.6,8760\n")
-    case = 'flowsheet = "single_stage"\n[operation]\nscenarios = "year.csv"'
+def test_a_season_in_a_file_with_a_title_and_a_total(tmp_path):
+    (tmp_path / "year.csv").write_text(
+        "Cold store, north;;\n\ncase;T_condensation [degC];hours\n"
+        "winter;20;5000\nsummer;40,5;3760\nTotal;28,8;8760\n"
+    )
+    case = 'flowsheet = "single_stage"\n[operation]\nscenarios = "year.csv"\nweight = "hours"'
     (tmp_path / "case.toml").write_text(case)
     result = cb.run(tmp_path / "case.toml")
     assert list(result.table["case"]) == ["winter", "summer"]
+    assert list(result.table["T_condensation"]) == approx([293.15, 313.65])
     assert "row 3, 'Total', adds up others and is left out" in result.warnings[0]
+    cb.save(result, tmp_path / "out")
+    (tmp_path / "year.csv").unlink()
+    assert cb.run(tmp_path / "out" / "result.json").table.equals(result.table)
 
 
 def test_subtotals_are_left_out_of_a_sweep_but_not_a_case_that_is_only_called_total():

@@ -32,6 +32,7 @@ def operation(plant: Flowsheet, scenarios: Any, weight: str = "weight") -> Flows
     weights = columns.pop(weight, [1.0] * count)
     points = Operation(plant, columns, weights)
     points.settings.remarks, points.settings.doubts = remarks, doubts(remarks) + left_out
+    points.settings.scenarios = {**table, **remarks}
     return points
 
 

@@ -39,6 +39,8 @@ class OperationSettings(Settings):
         self.columns: dict[str, list[Any]] = {}
         self.remarks: Mapping[str, Sequence[str]] = {}
         self.doubts: Sequence[str] = ()
+        self.scenarios: Mapping[str, Sequence[Any]] = {}
+        """The whole table, as it was read."""
         self.anchor: list[tuple[Any, float]] = []
         self._totals: dict[str, Derived] = {}
 

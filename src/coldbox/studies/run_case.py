@@ -1,7 +1,6 @@
 """Runs a case: its plant alone, or the one study that it asks for."""
 
 import os
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,8 +9,8 @@ from coldbox.cases.building import design_of, plant_of
 from coldbox.cases.case_file import Case, read_case
 from coldbox.cases.declared import TABLES, check_overrides
 from coldbox.cases.record import plain
-from coldbox.cases.scenarios import read_scenarios
 from coldbox.errors import Faults, InputError, each, listing, read_names, read_table
+from coldbox.flowsheets.operation import Operation
 from coldbox.results.result import Result
 from coldbox.studies.boundary import boundary
 from coldbox.studies.goal import read_bounds, read_ranges
@@ -81,6 +80,8 @@ def run(
         _check_study(content, faults)
     faults.check()
 
+    if isinstance(plant, Operation):  # a saved result must hold the table, and not its path
+        content["operation"]["scenarios"] = plant.settings.scenarios
     if "sweep" in content:
         axes = dict(content["sweep"])
         options = {key: axes.pop(key) for key in SWEEP_KEYS if key in axes}
@@ -102,19 +103,12 @@ def _with_overrides(
     if key == "parameters" and "flowsheet" not in content:
         check_overrides(content, overrides)
     content = {**content, key: {**read_table(key, content.get(key, {})), **overrides}}
-    if "operation" in content:  # a saved result must hold the table, and not its path
-        table = content["operation"] = dict(read_table("operation", content["operation"]))
-        if isinstance(source := table.get("scenarios"), str):
-            names = re.findall(r"[^\W\d][\w.]*", repr(content))
-            table["scenarios"] = read_scenarios(
-                Path(path or "").parent / source, [*names, "weight"]
-            )
-    if "sweep" in content:
-        axes = content["sweep"] = dict(read_table("sweep", content["sweep"]))
-        if isinstance(axes.get("scenarios"), str) and path is not None:
-            axes["scenarios"] = Path(path).parent / axes["scenarios"]
-        if overridden := [name for name in overrides if name in axes]:
-            raise InputError(f"{overridden[0]} is swept, so it cannot be set as well")
+    for name in [name for name in ("operation", "sweep") if name in content]:
+        table = content[name] = dict(read_table(name, content[name]))
+        if isinstance(table.get("scenarios"), str) and path is not None:
+            table["scenarios"] = Path(path).parent / table["scenarios"]
+    if overridden := [name for name in overrides if name in content.get("sweep", ())]:
+        raise InputError(f"{overridden[0]} is swept, so it cannot be set as well")
     return content
 
 
