@@ -105,7 +105,7 @@ def test_a_cell_takes_its_columns_unit_unless_it_has_one(machine):
 
 def test_a_season_in_a_file_with_a_title_and_a_total(tmp_path):
     (tmp_path / "year.csv").write_text(
-        "Cold store, north;;\n\ncase;T_condensation [degC];hours\n"
+        "Cold store, north;;\n\ncase;T_condensation [degC];hours [h]\n"
         "winter;20;5000\nsummer;40,5;3760\nTotal;28,8;8760\n"
     )
     case = 'flowsheet = "single_stage"\n[operation]\nscenarios = "year.csv"\nweight = "hours"'
@@ -113,6 +113,7 @@ def test_a_season_in_a_file_with_a_title_and_a_total(tmp_path):
     result = cb.run(tmp_path / "case.toml")
     assert list(result.table["case"]) == ["winter", "summer"]
     assert list(result.table["T_condensation"]) == approx([293.15, 313.65])
+    assert list(result.table["weight"]) == [5000, 3760]
     assert "row 3, 'Total', adds up others and is left out" in result.warnings[0]
     cb.save(result, tmp_path / "out")
     (tmp_path / "year.csv").unlink()
@@ -132,3 +133,8 @@ def test_a_stray_nul_is_named_as_such(tmp_path, machine):
     (path := tmp_path / "plans.csv").write_bytes(b"case,superheat\nwinter\0,5\nsummer,10\n\n")
     with pytest.raises(cb.InputError, match="it is not text"):
         cb.sweep(machine, scenarios=path)
+
+
+def test_weights_in_different_units_are_refused(machine):
+    with pytest.raises(cb.InputError, match="a weight = '2 d'"):
+        cb.operation(machine, {"superheat": [3, 5], "weight": ["10 h", "2 d"]})

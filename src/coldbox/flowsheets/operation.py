@@ -3,10 +3,12 @@
 import copy
 import re
 from collections.abc import Mapping, Sequence, Set
+from contextlib import suppress
 from typing import Any
 
 from pyomo.core import Constraint, value
 
+from coldbox import notation
 from coldbox.algebra import Expr, shared
 from coldbox.errors import InputError, each, shown
 from coldbox.flowsheets.expressions import Expression
@@ -152,6 +154,16 @@ def _number(figure: Expr) -> float:
     return float(value(figure, exception=False) if exists else "nan")
 
 
+def _read_weights(cells: Sequence[Any]) -> list[float]:
+    """Those that all have one unit, such as h, count as they are written."""
+    with suppress(notation.Ambiguous):
+        pieces = [notation.split(str(cell)[:400]) or (0.0, "") for cell in cells]
+        unit = pieces[0][1]
+        if unit not in ("", "%") and all(u == unit for _, u in pieces) and notation.is_unit(unit):
+            cells = [number for number, _ in pieces]
+    return each(lambda weight: WEIGHT.read("a weight", weight), cells)
+
+
 class Operation(Flowsheet):
     settings: OperationSettings
 
@@ -162,7 +174,7 @@ class Operation(Flowsheet):
         if len(weights) > MOST_POINTS:
             raise InputError(f"an operation may have {MOST_POINTS} points, and not {len(weights)}")
         settings = self.settings
-        settings.weights = each(lambda weight: WEIGHT.read("a weight", weight), weights)
+        settings.weights = _read_weights(weights)
         if not sum(settings.weights):
             raise InputError("the weights of the operating points are all zero")
         readers = {name: plant.settings.reader(name) for name in columns}
