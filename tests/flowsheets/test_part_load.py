@@ -171,3 +171,15 @@ def test_each_point_may_have_its_own_setting_under_a_common_bound(tmp_path):
 def test_a_figure_of_an_operation_must_say_which_point():
     with pytest.raises(cb.InputError, match="'cop' differs from point to point"):
         cb.operation(cb.flowsheets.SingleStage(), POINTS)["cop"]
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "values"),
+    [("two_stage_flash", "T_condensation", [295, 310]), ("linde_hampson", "p_high", [15e6, 2e7])],
+)
+def test_an_operation_of_a_plant_that_reports_a_parameter_as_a_result(name, column, values):
+    plant = cb.flowsheets.READY[name]
+    table = cb.operation(plant(), {column: values}).solve().table
+    for row, number in enumerate(values):
+        alone = plant(**{column: number}).solve().results
+        assert dict(table.loc[row, list(alone)]) == approx(alone, rel=1e-6)

@@ -128,7 +128,13 @@ class OperationSettings(Settings):
         import pandas
 
         plant = self.points[0].settings
-        varied = [n for n in plant.inputs() if n not in self.columns and self._differs(n)]
+        inputs = [point.settings.inputs() for point in self.points]
+        varied = [
+            name
+            for name in inputs[0]
+            if name not in self.columns
+            and len({own[name].value for own in inputs if name in own}) > 1
+        ]
         table = {**self.columns, "weight": self.weights}
         for name in (*varied, *plant.results):
             table[name] = [_number(point.settings[name]) for point in self.points]
@@ -144,9 +150,6 @@ class OperationSettings(Settings):
         result._axes, result._key_columns = [*self.columns, "weight"], [*self.columns, *varied]
         result._add_remarks(self.remarks)
         result.warnings += self.doubts
-
-    def _differs(self, name: str) -> bool:
-        return len({point.settings[name].value for point in self.points}) > 1
 
 
 def _number(figure: Expr) -> float:
