@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -235,8 +236,13 @@ class Fluid(FluidModel):
             return f"{subject} differ from CoolProp's by up to {fit.error:.0%}"
         return None
 
-    def _in_numbers(self, phase: OnePhase) -> Phase:
-        return self._phase(phase.T, self.flash.density(phase.p, phase.T, phase.is_liquid))
+    def _in_numbers(self, phase: OnePhase) -> Any:
+        """What entropy scaling needs of a `Phase`, in a tenth of the time."""
+        T, equation = phase.T, self.data.equation
+        ln_delta = self.flash.density(phase.p, T, phase.is_liquid)
+        density = math.exp(ln_delta) * equation.density_reducing
+        s = self.flash.properties(T, ln_delta)["s"]
+        return SimpleNamespace(T=T, density=density, s=s, ideal_pressure=density * equation.R * T)
 
     def scaling_reach(self, phase: OnePhase) -> float:
         return self._scaling.reach(self._in_numbers(phase)) if self.name in NOBLE else 0.0
