@@ -50,7 +50,9 @@ def test_examples(path):
     assert found.status in ("solved", "optimal")
     assert "<table>" in found._repr_html_()
     result = json.loads("".join(found.json_pieces()))
-    assert not [text for text in result["warnings"] if "a liquid's density" not in text]
+    # The solution in that chiller is too thick for turbulent flow through its valves.
+    expected = "a larger Kv" if path.stem == "absorption_double" else "a liquid's density"
+    assert not [text for text in result["warnings"] if expected not in text]
     assert all(row.get("status") != "failed" for row in result.get("rows", []))
 
 
