@@ -60,7 +60,7 @@ CRYSTALLISATION = (
 )
 """Mass fraction and K, from the fit to Boryta's (1970) solubilities in PyPI's `absorptionlib`."""
 THICKENING = 3.0
-"""Roughly, ln(viscosity over water's) per mass fraction, by CoolProp's data from 45 to 65 %."""
+"""Roughly, ln(viscosity over water's) per mass fraction, by CoolProp's data from 50 to 62 %."""
 
 
 def _moles(mass_fraction: Expr) -> Expr:
