@@ -10,6 +10,7 @@ from contextlib import suppress
 
 from coldbox import __version__, ctrl_c, startup
 from coldbox.errors import InputError, shown
+from coldbox.muting import mute
 
 EXIT_STATUS = {"solved": 0, "optimal": 0, "infeasible": 3, "failed": 4}
 BAD_INPUT, INTERRUPTED = 2, ctrl_c.STATUS
@@ -161,12 +162,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         interruption.end()
         return INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        ctrl_c.discard(sys.stdout.fileno())
+        mute(sys.stdout.fileno())
         return 0
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT):
             raise
         print(f"error: cannot write the output: {error.strerror}", file=sys.stderr)
-        ctrl_c.discard(sys.stdout.fileno())
+        mute(sys.stdout.fileno())
         return BAD_INPUT
     return status

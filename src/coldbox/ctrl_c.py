@@ -9,15 +9,12 @@ import threading
 import time
 from contextlib import suppress
 
+from coldbox.muting import mute
+
 STATUS = 130
 GRACE = 1.0
 """s in which the command may still end in the ordinary way."""
 SHOW_CURSOR = "\x1b[?25h"
-
-
-def discard(descriptor: int) -> None:
-    """All that is written there from now on."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 class Interruption:
@@ -39,7 +36,7 @@ class Interruption:
         self._owns_process = True
         if has_workers and os.name == "posix":  # each would print a traceback
             sys.stderr = os.fdopen(os.dup(2), "w", buffering=1, errors="backslashreplace")
-            discard(2)
+            mute(2)
         with suppress(OSError, ValueError, RuntimeError):  # no sockets or threads; or not the main
             signals, self._sender = socket.socketpair()
             self._sender.setblocking(False)

@@ -1,5 +1,6 @@
 """Numbers and units as people write them."""
 
+import math
 import re
 import unicodedata
 from contextlib import suppress
@@ -110,6 +111,15 @@ def split(text: str, marks: frozenset[str] = frozenset()) -> tuple[float, str] |
         f"{pieces['sign']}{re.sub('[.,]', '', whole) or 0}.{decimals}{pieces['exponent'] or ''}"
     )
     return float(number), unit
+
+
+def split_cell(cell: object) -> tuple[float, str] | None:
+    """A first look at a table's cell. A number with two readings is a bare NaN here, and is left
+    for its reader to refuse."""
+    try:
+        return split(str(cell)[:400])
+    except Ambiguous:
+        return math.nan, ""
 
 
 @cache

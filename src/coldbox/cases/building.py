@@ -5,9 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from coldbox.cases.declared import TABLES, Declared
-from coldbox.cases.remarks import doubts, part_remarks
-from coldbox.cases.scenarios import read_scenarios
-from coldbox.cases.totals import without_totals
+from coldbox.cases.scenario_table import ScenarioTable
 from coldbox.errors import InputError, each, flattened, read_names, read_table, shown, unknown
 from coldbox.flowsheets import Flowsheet, ready_plant
 from coldbox.flowsheets.operation import OVER_POINTS, Operation
@@ -24,15 +22,15 @@ def operation(plant: Flowsheet, scenarios: Any, weight: str = "weight") -> Flows
     if not isinstance(plant, Flowsheet) or isinstance(plant, Operation):
         raise InputError(f"operation needs a plant at one operating point, and not {shown(plant)}")
     names = [*plant.settings.names(), *getattr(plant, "parameters", ()), str(weight)]
-    table, left_out = without_totals(read_scenarios(scenarios, names))
-    columns, remarks = part_remarks(table, names)
+    table = ScenarioTable(scenarios, names)
+    columns = dict(table.columns)
     if weight != "weight" and weight not in columns:
         raise unknown("column of weights", weight, columns)
     count = len(next(iter(columns.values())))
     weights = columns.pop(weight, [1.0] * count)
     points = Operation(plant, columns, weights)
-    points.settings.remarks, points.settings.doubts = remarks, doubts(remarks) + left_out
-    points.settings.scenarios = {**table, **remarks}
+    points.settings.remarks, points.settings.doubts = table.remarks, table.warnings
+    points.settings.scenarios = table.whole
     return points
 
 

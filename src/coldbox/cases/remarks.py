@@ -47,12 +47,8 @@ def part_remarks(
 
 def _are_numbers(texts: Sequence[str]) -> bool:
     def is_number(text: str) -> bool:
-        try:
-            return (pieces := notation.split(text)) is not None and (
-                not pieces[1] or notation.is_unit(pieces[1])
-            )
-        except notation.Ambiguous:
-            return True
+        pieces = notation.split_cell(text)
+        return pieces is not None and (not pieces[1] or notation.is_unit(pieces[1]))
 
     filled = [text for text in texts if text]
     return bool(filled) and all(map(is_number, filled[:200]))

@@ -5,7 +5,6 @@ import io
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -77,10 +76,9 @@ def _in_unit(cell: object, unit: str) -> object:
     """One that has a unit of its own keeps it."""
     if unit in ("", "-") or is_blank(cell):
         return cell
-    with suppress(notation.Ambiguous):
-        pieces = notation.split(cell[:400]) if isinstance(cell, str) else None
-        if pieces and pieces[1] and notation.is_unit(pieces[1]):
-            return cell
+    pieces = notation.split_cell(cell) if isinstance(cell, str) else None
+    if pieces and pieces[1] and notation.is_unit(pieces[1]):
+        return cell
     return f"{cell} {unit}"
 
 

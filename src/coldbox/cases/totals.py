@@ -40,8 +40,5 @@ def _is_sum(column: Sequence[Any], row: int, above: Sequence[int]) -> bool:
 
 
 def _number(cell: object) -> float:
-    try:
-        pieces = notation.split(str(cell)[:400])
-    except notation.Ambiguous:
-        return math.nan
+    pieces = notation.split_cell(cell)
     return math.nan if pieces is None else pieces[0]

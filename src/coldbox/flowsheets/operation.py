@@ -3,7 +3,6 @@
 import copy
 import re
 from collections.abc import Mapping, Sequence, Set
-from contextlib import suppress
 from typing import Any
 
 from pyomo.core import Constraint, value
@@ -159,11 +158,10 @@ def _number(figure: Expr) -> float:
 
 def _read_weights(cells: Sequence[Any]) -> list[float]:
     """Those that all have one unit, such as h, count as they are written."""
-    with suppress(notation.Ambiguous):
-        pieces = [notation.split(str(cell)[:400]) or (0.0, "") for cell in cells]
-        unit = pieces[0][1]
-        if unit not in ("", "%") and all(u == unit for _, u in pieces) and notation.is_unit(unit):
-            cells = [number for number, _ in pieces]
+    pieces = [notation.split_cell(cell) or (0.0, "") for cell in cells]
+    unit = pieces[0][1]
+    if unit not in ("", "%") and all(u == unit for _, u in pieces) and notation.is_unit(unit):
+        cells = [number for number, _ in pieces]
     return each(lambda weight: WEIGHT.read("a weight", weight), cells)
 
 

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from coldbox.cases.record import plain
-from coldbox.cases.remarks import doubts
 from coldbox.errors import InputError, read_names, read_table, shown
 from coldbox.flowsheets import Flowsheet
 from coldbox.quantities import SI, Count
@@ -128,8 +127,8 @@ def run_sweep(
         result, "sweep", swept, survey.kinds, figures, list(notes), note_of, active=goal is not None
     )
     result._key_columns = [*swept, *survey.varied, *report]
-    result._add_remarks(remarks := points.remarks())
-    result.warnings += doubts(remarks) + points.left_out
+    result._add_remarks(points.remarks())
+    result.warnings += points.warnings
     result._axes, result._scenarios = list(swept), points.scenarios
     result.case = result.case and plain({**result.case, "sweep": asked, "optimize": goal})
     if sense:

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.cases.remarks import part_remarks
-from coldbox.cases.scenarios import read_scenarios
-from coldbox.cases.totals import without_totals
+from coldbox.cases.scenario_table import ScenarioTable
 from coldbox.errors import Faults, InputError, each, read_table, shown
 from coldbox.flowsheets import Flowsheet
 from coldbox.quantities import Choice, Count, Kind
@@ -22,13 +20,12 @@ class Points:
         self, plant: Flowsheet, axes: Mapping[str, object], scenarios: object = None
     ) -> None:
         self.scenarios: dict[str, Any] | None = None
-        self.left_out: list[str] = []
-        """A warning for each row of totals."""
+        self.warnings: list[str] = []
         self._remarks, tables = dict[str, list[str]](), []
         if scenarios is not None:
-            self.scenarios, self.left_out = without_totals(read_scenarios(scenarios, _names(plant)))
-            columns, self._remarks = part_remarks(self.scenarios, _names(plant))
-            self.scenarios, tables = {**self.scenarios, **self._remarks}, [columns]
+            read = ScenarioTable(scenarios, _names(plant))
+            self.scenarios, self.warnings = read.whole, read.warnings
+            self._remarks, tables = read.remarks, [read.columns]
         names = [name for table in tables for name in table] + list(axes)
         if not names:
             raise InputError("sweep: name at least one parameter with its values, or scenarios")
