@@ -57,7 +57,7 @@ HOMES = {
     "solver.ipopt": "solver.optimise.ipopt",
     "solver.machine": "solver.compile.vector_interpreter",
     "solver.problem": "solver.optimise.problem",
-    "solver.sqp": "solver.optimise.sqp solver.optimise.designs",
+    "solver.sqp": "solver.optimise.sqp solver.optimise.descent solver.optimise.designs",
     "solver.start": "solver.start.starter",
     "solver.system": "solver.compile.system",
     "solver.tape": "solver.compile.tape",

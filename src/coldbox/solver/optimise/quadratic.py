@@ -15,6 +15,8 @@ class Step:
     """Of the margins."""
     shortfall: float
     """That is left after it, if the margins are straight."""
+    excess: float = 0.0
+    """What the other sides of a corner add to the objective."""
 
 
 def non_negative_fit(matrix: np.ndarray, goal: np.ndarray) -> np.ndarray:
