@@ -65,9 +65,10 @@ class Flowsheet(FormerMethods):
         one specification."""
         self.settings.add_equation(text)
 
-    def design_only(self, *names: str) -> None:
-        """Name the given `stream.quantity`s that follow from the exchangers' sizes in a rating."""
-        self.settings.design_only += names
+    def design_only(self, *names: str, by_default: bool = False) -> None:
+        """Name the given `stream.quantity`s that follow from the exchangers' sizes in a rating.
+        Those named `by_default` stay given in a rating that frees more than it holds."""
+        (self.settings.freed_by_default if by_default else self.settings.design_only).extend(names)
 
     def __getitem__(self, name: str) -> Quantity | Derived:
         """A result, a parameter, a stream's or unit's `NAME.quantity`, or an expression in them."""

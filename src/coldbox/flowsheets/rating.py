@@ -46,7 +46,8 @@ def rating(plant: Flowsheet, free: Sequence[str] = (), hold: Sequence[str] = ())
         unit.hold_geometry()
         for link in unit.pressure_links:
             link.hold_geometry(unit)
-    for name in [*settings.design_only, *free]:
+    usual = [name for name in settings.freed_by_default if name not in free]
+    for name in [*settings.design_only, *(usual if len(free) <= len(hold) else ()), *free]:
         if name not in in_design and not _is_given(settings, name):
             raise InputError(f"free: {shown(name)} is not a quantity that was given")
         _release(settings, name)

@@ -34,6 +34,7 @@ class Settings:
         """Of the results that were given as text."""
         self.expressions: dict[str, Derived] = {}
         self.design_only: list[str] = []
+        self.freed_by_default: list[str] = []
         self.design_parameters: list[str] = []
         """Of a rated plant: those that only its design has used."""
         self.texts: dict[str, str] = {}

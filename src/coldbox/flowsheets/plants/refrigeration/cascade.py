@@ -47,6 +47,7 @@ class Cascade(m.Machine):
         self.stream(
             "upper_vapour", "cascade.cold", upper_vapour_to, T_dew=T_dew, superheat=p.superheat
         )
+        self.design_only("upper_vapour.T_dew", by_default=True)
 
     def free_ranges(self, solved: Result) -> Mapping[str, tuple[float, float]]:
         given, (lower, upper) = (
@@ -90,4 +91,5 @@ class CascadeRegenerative(Cascade):
         self.stream("suction_2", "upper_regenerator.cold", "compressor_2", superheat=superheat)
         self.condenser(p, "compressor_2", "upper_regenerator.hot", fluid=p.fluid_high)
         self.stream("upper_subcooled", "upper_regenerator.hot", "upper_valve")
+        self.design_only("warmed.superheat", "suction_1.T", "suction_2.superheat", by_default=True)
         self.performance(p)

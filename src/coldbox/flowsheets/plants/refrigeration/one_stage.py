@@ -42,6 +42,7 @@ class SingleStageRegenerative(m.Machine):
         )
         self.condenser(p, "compressor", "regenerator.hot")
         self.stream("subcooled", "regenerator.hot", "valve")
+        self.design_only("suction.superheat", by_default=True)
         self.performance(p)
 
 

@@ -43,6 +43,7 @@ class TwoStage(m.Machine):
         self.stream("side_throttled", "side_valve", "subcooler.cold", T_bubble=cooled.T - approach)
         self.stream("side_vapour", "subcooler.cold", "mixer", quality=None if full else 1)
         self.stream("suction_2", "mixer", "compressor_2", quality=1 if full else None)
+        self.design_only("side_throttled.T_bubble", by_default=True)
 
     def performance(self, p: Any, cooling: Any = None, least_work: Any = None) -> None:
         if self.ruled:
@@ -141,6 +142,7 @@ class TwoStageExchangers(TwoStage):
             "splitter", self.stream("subcooled", "subcooler.hot", "splitter"), p.subcooler_approach
         )
         self.stream("liquid", "splitter", "valve")
+        self.design_only("suction_1.superheat", by_default=True)
         self.performance(p)
 
 
