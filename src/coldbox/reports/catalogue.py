@@ -32,7 +32,7 @@ def markdown() -> str:
     ]
     for name, plant in READY.items():
         parameters = plant.parameters_for({})
-        sized = SURFACE if "sizing" in parameters and name != "claude" else {}
+        sized = SURFACE if SURFACE.keys() <= parameters.keys() and name != "claude" else {}
         lines += ["", f"## {name}", "", summary(plant), ""]
         lines += ["| Parameter | Default | Meaning |", "|---|---|---|"]
         for key, p in parameters.items():

@@ -90,11 +90,16 @@ class EquationText:
             is_own = owner is self._unit or (
                 isinstance(owner, Part) and not isinstance(owner, Stream)
             )
+            outer = owner.parent_block()
+            if owner.local_name == "point" and outer is not self._unit:
+                owner = outer  # the block that holds it tells one point from another
             return node.local_name if is_own else f"{owner.local_name}.{node.local_name}", ATOM
         if id(node) in self._names:
             return self._names[id(node)], ATOM
         if isinstance(node, Least):
             if len(node.terms) > 6:
+                if not self._unit.has("pinch"):
+                    raise _TooLong
                 return "least_difference", ATOM
             return self._call("min", node.terms) if node.terms[1:] else self._form(node.terms[0])
         if isinstance(node, Named):

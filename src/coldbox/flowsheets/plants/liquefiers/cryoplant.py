@@ -35,7 +35,9 @@ PRECOOLER = {
 def cycle(fluid: str, p_high: float, approach: float, **more: Parameter) -> dict[str, Parameter]:
     return {
         "fluid": Parameter(FluidName(), fluid),
-        "mode": Parameter(q.Choice(("liquefier", "refrigerator")), "liquefier", "or refrigerator"),
+        "mode": Parameter(
+            q.Choice(("liquefier", "refrigerator")), "liquefier", "liquefier or refrigerator"
+        ),
         "mass_flow": Parameter(q.MASS_FLOW.within(above=0), 1.0, "into the first exchanger"),
         "p_high": Parameter(q.PRESSURE, p_high, "into the first exchanger"),
         "p_low": Parameter(q.PRESSURE, 101325.0, "of the gas that returns from it"),
