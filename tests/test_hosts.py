@@ -75,6 +75,53 @@ def test_ctrl_c_is_not_lost_in_a_library(monkeypatch, error):
     assert plant.solve().status == "solved"
 
 
+IN_A_FINALISER = """
+import signal, time
+from coldbox import cli, startup
+from coldbox.solver.newton import Newton
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+class Interrupting:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+class Faulty:
+    def __del__(self):
+        raise ValueError("of another kind")
+
+def after_finalisers(function, pause):
+    def call(*arguments, **options):
+        Faulty(), Interrupting()
+        time.sleep(pause)
+        return function(*arguments, **options)
+    return call
+"""
+PLACES = {
+    "the command's imports": """
+startup.import_libraries = after_finalisers(startup.import_libraries, 60)
+cli.main()
+""",
+    "a solve from Python": """
+import coldbox
+Newton.solve = after_finalisers(Newton.solve, 0)
+try:
+    coldbox.run("claude")
+except KeyboardInterrupt:
+    raise SystemExit(130)
+""",
+}
+
+
+@pytest.mark.parametrize("place", PLACES)
+def test_ctrl_c_in_a_finaliser_is_neither_lost_nor_printed(place):
+    command = [sys.executable, "-c", IN_A_FINALISER + PLACES[place], "run", "claude"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 130
+    assert "KeyboardInterrupt" not in done.stderr
+    assert "of another kind" in done.stderr
+
+
 STUCK_IN_A_LIBRARY = """
 import hashlib, signal, sys, threading
 from coldbox import cli

@@ -9,7 +9,7 @@ import threading
 import time
 from contextlib import suppress
 
-from coldbox.muting import mute
+from coldbox.muting import mute, mute_lost_interrupts
 
 STATUS = 130
 GRACE = 1.0
@@ -42,6 +42,7 @@ class Interruption:
             self._sender.setblocking(False)
             threading.Thread(target=self._watch, args=[signals], daemon=True).start()
             signal.set_wakeup_fd(self._sender.fileno(), warn_on_full_buffer=False)
+            mute_lost_interrupts()
 
     def _watch(self, signals: socket.socket) -> None:
         while (received := signals.recv(64)) and signal.SIGINT not in received:

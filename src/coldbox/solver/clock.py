@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+from coldbox.muting import mute_lost_interrupts
+
 QUIET = 2.0
 """s before progress is worth showing."""
 
@@ -52,10 +54,13 @@ def interruptible() -> Iterator[None]:
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
-    signal.signal(signal.SIGINT, _interrupt)
+    hook = sys.unraisablehook
     try:
+        mute_lost_interrupts()
+        signal.signal(signal.SIGINT, _interrupt)
         yield
     finally:
+        sys.unraisablehook = hook
         signal.signal(signal.SIGINT, signal.default_int_handler)
         if _interrupts:
             _interrupts.clear()
