@@ -16,6 +16,7 @@ from coldbox import quantities as q
 from coldbox import unit_models as u
 from coldbox.cli import main
 from coldbox.solver import clock
+from coldbox.studies.search import Search
 
 
 def water(T, **more):
@@ -55,6 +56,69 @@ def test_a_surface_that_no_flow_can_make_do_with_is_infeasible():
     assert {entry["name"]: entry["value"] for entry in result.closest}["cold_out.T"] == approx(
         reach, abs=0.1
     )
+
+
+def boiler(fluid, UA):
+    oil = {"fluid": "INCOMP::T66", "p": 5e5, "T": 480}
+    wet = {"fluid": fluid, "T": 360, "quality": 0, "mass_flow": 1}
+    return exchanger(u.HeatExchanger(UA=UA, sections=2), oil, {}, wet, {"quality": 1})
+
+
+def latent_heat(fluid, T):
+    return PropsSI("H", "T", T, "Q", 1, fluid) - PropsSI("H", "T", T, "Q", 0, fluid)
+
+
+@pytest.mark.parametrize(("fluid", "share"), [("Isopentane", 0.2), ("R245fa", 0.5)])
+def test_an_endless_flow_does_not_make_up_for_a_lack_of_surface(fluid, share):
+    """Even oil that does not cool at all passes only UA x its difference from the boiling point."""
+    least = latent_heat(fluid, 360) / (480 - 360)
+    result = boiler(fluid, UA=share * least).solve()
+    assert result.status == "infeasible"
+    closest = {entry["name"]: entry["value"] for entry in result.closest}
+    assert closest["cold_in.mass_flow"] == approx(share, rel=2e-3)
+
+
+def test_a_root_beside_which_the_balances_are_lost_in_rounding_is_none():
+    """The model is left at an endless flow, from which the next solve would set out."""
+    plant = boiler("R245fa", UA=None)
+    model = plant.model
+    model.hot_in.mass_flow.fix(1e15)
+    plant.solve()
+    model.hot_in.mass_flow.unfix()
+    model.hx.UA.fix(1.5 * latent_heat("R245fa", 360) / (480 - 360))
+    found = solved(plant)["streams"]["hot_out"]["T"] - 360
+    assert (120 - found) / math.log(120 / found) == approx(120 / 1.5, rel=0.01)
+
+
+def test_an_optimisation_that_starts_from_a_workable_design_is_never_infeasible(monkeypatch):
+    """The optimiser may fail, as the flow grows without end on the way to the least surface.
+    Other starts lie beyond that, and lead to no workable design."""
+    monkeypatch.setattr(Search, "_optimum", lambda *_, **__: None)
+    oil = {"fluid": "INCOMP::T66", "p": 5e5, "T": 485}
+    feed = {"fluid": "Isopentane", "p": 7.4e5, "T": 310, "mass_flow": 1.46}
+    plant = exchanger(u.HeatExchanger(UA=8000, sections=2), oil, {}, feed, {"quality": 1})
+    result = cb.optimize(plant, minimize="hx.UA", vary={"hx.UA": (3000, 9000)}, method="ipopt")
+    assert result.status == "failed"
+    assert "best workable design so far" in result.message
+    assert result.units["hx"]["duty"] / (485 - 310) < result.parameters["hx.UA"] <= 8000
+
+
+def test_a_condenser_that_is_too_small_for_any_flow_is_told_its_least_size():
+    least = latent_heat("R134a", 313) / (313 - 298)
+    vapour = {"fluid": "R134a", "T": 313, "quality": 1, "mass_flow": 1}
+    unit = u.HeatExchanger(UA=0.8 * least, sections=2)
+    result = exchanger(unit, vapour, {"quality": 0}, water(298), {}).solve()
+    assert result.status == "infeasible"
+    assert {entry["name"]: entry["value"] for entry in result.closest}["hx.UA"] == approx(
+        least, rel=2e-3
+    )
+
+
+@pytest.mark.parametrize("UA", [0, 1])
+def test_a_large_flow_adds_nothing_to_a_small_surface(UA):
+    gas = {"fluid": "Nitrogen", "p": 1e5, "T": 280, "mass_flow": 100}
+    plant = exchanger(u.HeatExchanger(UA=UA), water(350, mass_flow=100), {}, gas, {})
+    assert solved(plant)["units"]["hx"]["duty"] == approx(UA * 70, rel=1e-4, abs=1e-6)
 
 
 def test_given_values_that_break_a_limit_need_no_solution_to_say_so():

@@ -25,7 +25,7 @@ class Outcome:
     """If it is not workable: the stages left to pass, and the shortfall in the first of them."""
     method: str = "ipopt"
     is_proven: bool = True
-    """If not, it is only the best workable design that was met before the time ran out."""
+    """If not, it is only the best workable design that was met on the way."""
 
 
 def confine(domain: Domain, varied: np.ndarray, ranges: Sequence[Range]) -> None:

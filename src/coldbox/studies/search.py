@@ -36,7 +36,6 @@ class Search:
     def __init__(self, plant: Flowsheet, goal: Goal, solver: Solver, method: str = "auto") -> None:
         self.goal, self._solver, self._method = goal, solver, METHOD.read("method", method)
         self._visits: list[tuple[float, np.ndarray, str]] = []
-        self._is_late = False
         if self._method == "ipopt" or solver is not ipopt.solve:
             plant.runner.write_out()
         self.readout = self._simulator = simulator = plant.runner.simulator()
@@ -71,17 +70,20 @@ class Search:
         return f"{self._reason}. This is the best workable design so far, and is not proven optimal"
 
     def best(self, present: np.ndarray | None = None, spent: float = 0.0) -> Outcome | None:
-        """The first optimum found; failing that, the design that comes closest to the limits.
+        """The first optimum found; or, if no design works, the one that comes closest.
         `spent` seconds count against the time limit."""
         conflicts: list[Outcome] = []
-        middle = np.full((1, len(self.low)), 0.5)
+        any_works, middle = False, np.full((1, len(self.low)), 0.5)
         with self._in_time(spent):
             for x in self._designs(present, [*middle, *self._spread(EXTRA_STARTS, seed=0)]):
-                outcome = self._improve(x, hopeful=not conflicts) if self._start(x) else None
+                if not self._start(x):
+                    continue
+                any_works |= (works := not self.broken(x))
+                outcome = self._improve(x, hopeful=works or not conflicts)
                 if outcome is not None and outcome.conflict is None:
                     return outcome
                 conflicts += [] if outcome is None else [outcome]
-            return min(conflicts, key=self.rank, default=None)
+            return None if any_works else min(conflicts, key=self.rank, default=None)
         return None
 
     def _visit(self, x: np.ndarray, method: str) -> None:
@@ -89,8 +91,9 @@ class Search:
         self._visits = sorted(self._visits, key=lambda visit: visit[0])[:MOST_CHECKS]
 
     def best_so_far(self) -> Outcome | None:
-        """If the time ran out. A design on the way may be solved only roughly, so it is checked."""
-        for _, x, method in self._visits if self._is_late else ():
+        """If no optimum was found. A design on the way may be solved only roughly, so it is
+        checked."""
+        for _, x, method in self._visits:
             if self._simulator.settle(x) and not self.broken(x):
                 prices = np.zeros(len(self._of_units)), np.zeros(len(self.low))
                 return Outcome(x, *prices, method=method, is_proven=False)
@@ -111,7 +114,7 @@ class Search:
             try:
                 yield
             except OutOfTime:
-                self._reason, self._is_late = clock.report(), True
+                self._reason = clock.report()
 
     def objective(self, x: np.ndarray) -> float:
         return float(self._objectives.value(x)[1:].min())
@@ -210,7 +213,10 @@ class Search:
 
     def _optimum(self, x: np.ndarray, quick: bool = False) -> Outcome | None:
         outcome = self._solve(x, kept=np.ones_like(self._of_units), quick=quick)
-        return outcome if outcome is not None and not self.broken(outcome.x) else None
+        if outcome is not None and self.broken(outcome.x):
+            self._reason = "it ended outside the limits"
+            return None
+        return outcome
 
     def _solve(
         self,
@@ -301,8 +307,9 @@ class Search:
                 "vary, a present design that works, or more starts"
             )
             return False
+        if self.settle(x):
+            moved = np.abs(x[columns] - found) / self._simulator.domain(x).scale(x)[columns]
+            if not exact or moved.max() < 1e-4:
+                return True
         self._reason = "it ended on an unstable state"
-        if not self.settle(x):
-            return False
-        moved = np.abs(x[columns] - found) / self._simulator.domain(x).scale(x)[columns]
-        return not exact or moved.max() < 1e-4
+        return False

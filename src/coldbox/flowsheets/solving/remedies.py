@@ -114,6 +114,9 @@ class Remedies:
         order = np.argsort(-effects * helps**2, kind="stable")
         self.suspects = [self._given[i] for i in order if effects[i] > 1e-6 * effects.max()]
         self._collect((s, x) for s in self.suspects)
+        if not self.found and "reversed_flow" in self._limits.names(self._limits.are_broken(x)):
+            # It may lie past an endless flow, and then no walk leads back from it.
+            self.from_nothing(x)
 
     def from_nothing(self, x: np.ndarray) -> None:
         """The equations have no solution at the fixed values of x."""

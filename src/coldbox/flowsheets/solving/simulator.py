@@ -11,6 +11,7 @@ from coldbox.errors import InputError, listing
 from coldbox.flowsheets.solving.readout import Readout
 from coldbox.flowsheets.solving.reduction import reduce, region_of
 from coldbox.flowsheets.specification import check_degrees_of_freedom, owner
+from coldbox.quantities import MASS_FLOW
 from coldbox.solver import Solver
 from coldbox.solver.clock import unhurried
 from coldbox.solver.compile.equations import Equations
@@ -21,11 +22,13 @@ from coldbox.solver.optimise.problem import Problem
 from coldbox.solver.start.cold_start import ColdStart, Findings
 from coldbox.solver.start.exploration import BRIEF
 from coldbox.solver.start.starter import Starter
-from coldbox.unit_models import Unit
+from coldbox.unit_models import Stream, Unit
 from coldbox.variables import Quantity, Recipe
 
 SOLVED = 1e-7
 """The largest scaled residual of a solution."""
+ENDLESS = 1e11
+"""Times the flow that the largest given flow, duty or size would suggest."""
 SECONDS_PER_SOLVE, SECONDS_PER_OPTIMUM = 60.0, 600.0
 ORDINARY_SIZE = 2000
 """Equations. A larger model gets more time in proportion."""
@@ -62,6 +65,7 @@ class Simulator(Readout):
             (medium, equations.compile([x for root in found for x in root]), len(found))
             for medium, found in roots.items()
         ]
+        self._flows = equations.columns(b.mass_flow for b in blocks if isinstance(b, Stream))
         deferred = [pair for unit in units.values() for pair in unit.deferred]
         own = [block.recipe for block in every if hasattr(block, "recipe")]
         recipes = [own, [_recipe(block) for block in blocks]]
@@ -112,12 +116,21 @@ class Simulator(Readout):
                 )
 
     def is_sound(self, x: np.ndarray) -> Any:
-        """Whether every state is a stable one, and no false root; for a batch, in each lane."""
-        sound = np.ones(x.shape[1:], dtype=bool)
+        """Whether x is no false root: its states are stable, and its flows finite. For a batch,
+        in each lane."""
+        sound = ~self._has_endless_flow(x)
         for medium, system, count in self._roots:
             roots = system.value(x).reshape(count, -1, *x.shape[1:]).swapaxes(0, 1)
             sound &= medium.are_stable(roots).all(axis=0)
         return sound
+
+    def _has_endless_flow(self, x: np.ndarray) -> Any:
+        """Beside such a flow, a balance is lost in rounding and seems to hold."""
+        typical, extensive = self.equations.magnitudes()
+        given = np.flatnonzero((extensive & ~self.equations.free())[: self.equations.system.size])
+        size = np.fmax.reduce(np.abs(x[given]).T / typical[given], axis=-1, initial=0.0)
+        most = np.abs(x[self._flows]).max(axis=0, initial=0.0) / MASS_FLOW.typical
+        return most > ENDLESS * np.where(size > 0, size, 1.0)
 
     def domain(self, x: np.ndarray) -> Domain:
         return Domain(self.equations.typical(x), *self.equations.bounds())

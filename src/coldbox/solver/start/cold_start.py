@@ -189,7 +189,8 @@ class ColdStart:
 
         def complete(root: Root) -> None:
             rough = self.reduction(free).rough(search, root.x)
-            options: Any = {"losses": findings.losses, "persistent": not findings.workable}
+            persistent = not (findings.workable or search.runs_off(root.x))
+            options: Any = {"losses": findings.losses, "persistent": persistent}
             way = partial(self.starter.complete, free=free, rough=rough, **options)
             if self._try(findings, "filling in the exchangers and states", way):
                 x = findings.workable[-1]
@@ -202,7 +203,7 @@ class ColdStart:
             return search.is_hopeless() or self._is_hopeless(findings.settled)
 
         others = explore(search, patience, complete, is_over, hopeless, findings.inside_only)
-        for miss in sorted(search.near_misses, key=lambda root: root.oddness)[:MOST_COMPLETIONS]:
+        for miss in search.near_misses()[:MOST_COMPLETIONS]:
             if not findings.workable and patience >= THOROUGH:
                 complete(miss)
         findings.workable.sort(key=lambda x: oddness[id(x)])

@@ -34,6 +34,8 @@ SAME = 2e-3
 SMALL, MANY_LEVELS = 10, 20
 RUNNING_OFF, ENDLESS = 300.0, 3e3
 """Times the usual flow. Beside a large enough one, every misfit looks small."""
+AMPLE = 10.0
+"""Times the usual flow: large, and yet no misfit hides beside it."""
 AT_REST = 1e-6
 """Times the usual flow. Where nothing flows, every balance holds, and any UA passes no heat."""
 HARDLY = 1e-4
@@ -97,8 +99,8 @@ class RootSearch:
         self.attempts = 0
         self._history: list[tuple[Root | None, bool]] = []
         self.roots: list[Root] = []
-        self.near_misses: list[Root] = []
-        """Near a fold, the model's own small error may have taken a root away."""
+        self._misses: list[Root] = []
+        self._has_run_off = False
         self.nearest: tuple[float, np.ndarray] = (np.inf, self.x)
         """The least misfit of the attempts that found no root, and where."""
         model.forget()
@@ -261,14 +263,21 @@ class RootSearch:
 
         If there is none, or it leads nowhere, they give way to an ordinary design instead."""
         model, usual, found = self.model, self.model.usual_value, []
-        for afresh in (False, True) if np.isfinite(self.nearest[0]) else (True,):
-            random = np.random.default_rng(0)
-            x = self._starts.draw(random, 0.0) if afresh else self.nearest[1].copy()
-            descent = LeastSquares(model, self.rows, np.append(self.columns, columns))
-            descent.shares[len(self.columns) :] = GIVE * spans / model.scale(x)[columns]
-            for pull in PULLS if afresh else ():
+
+        def give_way(x: np.ndarray, unknowns: np.ndarray, pulls: tuple[float, ...]) -> float:
+            descent = LeastSquares(model, self.rows, np.append(unknowns, columns))
+            descent.shares[len(unknowns) :] = GIVE * spans / model.scale(x)[columns]
+            for pull in pulls:
                 descent.step(x, usual, pull / model.usual_spread)
-            misfit = descend(descent, x, usual, 0 * usual)
+            return descend(descent, x, usual, 0 * usual)
+
+        for afresh in (False, True) if np.isfinite(self.nearest[0]) else (True,):
+            start = self._starts.draw(np.random.default_rng(0), 0.0) if afresh else self.nearest[1]
+            misfit = give_way(x := start.copy(), self.columns, PULLS if afresh else ())
+            if self.runs_off(x):  # that hides the misfit, so the flow is held back
+                endless, x = int(self._excess(x).argmax()), start.copy()
+                x[endless] = AMPLE * self._defaults[endless]
+                misfit = give_way(x, self.columns[self.columns != endless], PULLS)
             if (np.abs(x - self.x)[columns] > HARDLY * spans).any() or afresh:
                 found.append((np.nan_to_num(misfit, nan=np.inf), x[columns]))
                 if misfit < NEARLY_SOLVED:
@@ -306,6 +315,7 @@ class RootSearch:
         misfit = descend(descent, x, usual, firm)
         if misfit > NEARLY_SOLVED and firm.any():
             misfit = descend(descent, x, usual, 0 * usual)
+        self._has_run_off |= self.runs_off(x)
         if not self.is_square and misfit < NEARLY_SOLVED:
             return x
         if self.is_square and (
@@ -313,20 +323,32 @@ class RootSearch:
             or (sum(map(len, self._levels)) > 1 and self._march(trial := x.copy()))
         ):
             return trial
-        if misfit < NEARLY_SOLVED and self._excess(x) < ENDLESS:
+        if misfit < NEARLY_SOLVED and self._excess(x).max() < ENDLESS:
             return x  # on a corner, where Newton's method cannot tell
-        if self._excess(x) > RUNNING_OFF:
+        if self.runs_off(x):
             return None
-        if misfit < NEAR_MISS and self._same(self.near_misses, x, 10 * SAME) is None:
-            self.near_misses.append(Root(x, 0.0, self._oddness(x)))
+        if misfit < NEAR_MISS and self._same(self._misses, x, 10 * SAME) is None:
+            self._misses.append(Root(x, 0.0, self._oddness(x)))
         if misfit < self.nearest[0]:
             self.nearest = (misfit, x)
         return None
 
-    def _excess(self, x: np.ndarray) -> float:
-        """Of the flows and duties over those of such a plant."""
-        grows = self.open[self.model.magnitudes()[1][self.open]]
-        return float(np.abs(x[grows] / self._defaults[grows]).max(initial=0.0))
+    def _excess(self, x: np.ndarray) -> np.ndarray:
+        """Of each open flow and duty over that of such a plant; zero in the other columns."""
+        grows, excess = self.open[self.model.magnitudes()[1][self.open]], np.zeros(len(x))
+        excess[grows] = np.abs(x[grows] / self._defaults[grows])
+        return excess
+
+    def runs_off(self, x: np.ndarray) -> bool:
+        """Whether a flow heads for infinity, as it does to make up for too small a surface."""
+        return bool(self._excess(x).max() > RUNNING_OFF)
+
+    def near_misses(self) -> list[Root]:
+        """Near a fold, the model's own small error may have taken a root away. The most ordinary
+        come first, and those on the way to an endless flow are left out."""
+        most = AMPLE if self._has_run_off else RUNNING_OFF
+        misses = (miss for miss in self._misses if self._excess(miss.x).max() <= most)
+        return sorted(misses, key=lambda miss: miss.oddness)
 
     def rests(self, x: np.ndarray) -> bool:
         """Whether a flow that was sought has died away. Newton's method is drawn to such a root,

@@ -233,7 +233,7 @@ class Counterflow(Unit):
         usual = [Usual(pinch / sqrt(pinch**2 + (0.1 * T) ** 2), 0.25, 0.3)]
         stand_in = StandIn(
             curves,
-            [ease, self.UA + self._least_surface, *curves.inputs],
+            [ease, self.UA, *curves.inputs],
             outputs,
             inside=[self.along],
             ignored=[self.approach],

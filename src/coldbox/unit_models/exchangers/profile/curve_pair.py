@@ -138,9 +138,10 @@ class CurvePair:
         inlets = T_hot[:, 0] - T_cold[:, 0 if self.passages[-1].rising else -1]
 
         def surplus(UA: np.ndarray, widths: np.ndarray, differences: np.ndarray) -> np.ndarray:
+            if not UA[0].real > 0:  # without a surface it is the duty that must vanish
+                return -duty
             least = differences[:, np.argmin(differences[0].real)]
-            shape = differences - least[:, None]
-            left = _pinch_for(duty / UA, widths, shape) if UA[0].real > 0 else 0.0
+            left = _pinch_for(duty / UA, widths, differences - least[:, None])
             return least - inlets * (inlets[0].real < 0) - left
 
         profile = (np.ones((len(moved), 1)), ends) if self._by_ends else (widths, differences)
