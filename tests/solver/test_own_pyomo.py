@@ -10,7 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 from pyomo.core.expr.relational_expr import NotEqualExpression
+from pyomo.dae import ContinuousSet, DerivativeVar
 from pyomo.gdp import Disjunction
+from pyomo.network import Arc, Port
 from pytest import approx
 
 import coldbox as cb
@@ -124,6 +126,52 @@ def test_a_domain_is_a_limit_and_a_deactivated_block_is_not(plant):
     assert plant.solve().status == "infeasible"
 
 
+def test_a_bound_on_a_given_quantity_is_a_limit_also_of_an_optimum(plant):
+    plant.model.a.T.setub(240)
+    assert plant.solve().message.startswith("a.T is 250 K, but must be at most 240 K")
+    best = cb.optimize(plant, maximize="b.T", vary={"a.T": (200, 300)})
+    assert best.parameters["a.T"] == approx(240)
+
+
+def decay(model):
+    model.time = ContinuousSet(bounds=(0, 1))
+    model.z = pyo.Var(model.time)
+    model.rate = DerivativeVar(model.z)
+    model.law = pyo.Constraint(model.time, rule=lambda m, t: m.rate[t] == -m.z[t])
+    model.start = pyo.Constraint(expr=model.z[0] == model.a.T)
+
+
+def test_a_differential_equation_is_solved_once_it_is_discretised(plant):
+    decay(model := plant.model)
+    pyo.TransformationFactory("dae.collocation").apply_to(model, nfe=4, ncp=3)
+    assert plant.solve().status == "solved"
+    assert model.z[1].value == approx(250 / math.e, rel=1e-6)
+
+
+def joined(model):
+    model.copy = pyo.Var()
+    model.here, model.there = (Port(initialize={"T": T}) for T in (model.a.T, model.copy))
+    model.line = Arc(source=model.here, destination=model.there)
+
+
+def test_ports_are_joined_once_their_arcs_are_expanded(plant):
+    joined(model := plant.model)
+    pyo.TransformationFactory("network.expand_arcs").apply_to(model)
+    model.never_used = pyo.Param(mutable=True)
+    assert plant.solve().status == "solved"
+    assert model.copy.value == approx(250)
+
+
+def unset(model):
+    model.cap = pyo.Param(mutable=True)
+    return model.cap
+
+
+def unset_member(model):
+    model.caps = pyo.Param([1, 2], mutable=True)
+    return model.caps[2]
+
+
 def piecewise(model, form):
     model.mine.setlb(-10), model.mine.setub(10)
     model.y = pyo.Var()
@@ -155,6 +203,13 @@ def external(model):
             "is a Disj",
         ),
         (lambda m: setattr(m, "q", pyo.Var()) or m.q.fix(), "q is fixed, but has no value"),
+        (lambda m: m.rule.set_value(m.mine == unset(m)), "the parameter cap has no value"),
+        (lambda m: m.rule.set_value(m.mine == unset_member(m)), r"caps\[2\] has no value"),
+        (lambda m: setattr(m, "c", pyo.Constraint(expr=unset(m) >= m.b.T)), "cap has no value"),
+        (lambda m: m.b.T.setub(unset(m)), "the bound cap of b.T has no value"),
+        (lambda m: m.b.T.setub(unset_member(m)), r"the bound caps\[2\] of b.T has no value"),
+        (decay, "rate is a DerivativeVar.* discretise it first"),
+        (joined, "line is an Arc.* expand it first"),
     ],
 )
 def test_refusals(plant, change, words):

@@ -1,5 +1,7 @@
 """What a user may add to the Pyomo model. The rest is refused, lest it be passed over."""
 
+from typing import Any
+
 from pyomo.core import (
     Block,
     BooleanVar,
@@ -16,6 +18,7 @@ from pyomo.core import (
     SetOf,
     Suffix,
     Var,
+    value,
 )
 
 from coldbox.errors import InputError
@@ -34,17 +37,22 @@ HARMLESS = (
     BuildCheck,
 )
 """These say nothing of a solution by themselves."""
+CURES = {
+    "DerivativeVar": "discretise it first, as by dae.collocation",
+    "Integral": "discretise it first, as by dae.collocation",
+    "Arc": "expand it first, by network.expand_arcs",
+}
 
 
 def check_components(model: Block) -> None:
     found = visible(model)
     for kind, components in found.items():
-        if kind not in (*UNDERSTOOD, *HARMLESS):
-            raise InputError(
-                f"{components[0].name} is a {kind.__name__}, but Coldbox solves continuous "
-                "equations and inequalities alone; deactivate it, or sweep its cases"
-            )
+        if kind not in UNDERSTOOD and not issubclass(kind, HARMLESS):
+            _check_extension(kind, components[0].name)
+    has_unset = any(p(exception=False) is None for p in _mutable(found[Param]))
     for variable in members(found[Var]):
+        if has_unset:
+            _check_bounds(variable)
         if variable.fixed and variable.value is None:
             raise InputError(f"{variable.name} is fixed, but has no value")
         if not variable.fixed and variable.domain is not Reals and not variable.is_continuous():
@@ -52,3 +60,26 @@ def check_components(model: Block) -> None:
                 f"{variable.name} has the domain {variable.domain}, but Coldbox solves for "
                 "continuous variables alone; fix it, or sweep its values"
             )
+
+
+def _check_extension(kind: type, name: str) -> None:
+    """Of `pyomo.dae` and `pyomo.network`, what their transformations leave is plain algebra."""
+    if kind.__name__ == "Port":
+        return
+    cure = CURES.get(kind.__name__, "deactivate it, or sweep its cases")
+    article = "an" if kind.__name__[0] in "AEIOU" else "a"
+    raise InputError(
+        f"{name} is {article} {kind.__name__}, but Coldbox solves continuous equations and "
+        f"inequalities alone; {cure}"
+    )
+
+
+def _mutable(parameters: list[Any]) -> list[Any]:
+    groups = (p.sparse_values() if p.is_indexed() else [p] for p in parameters if p.mutable)
+    return [member for group in groups for member in group]
+
+
+def _check_bounds(variable: Any) -> None:
+    for bound in (variable.lower, variable.upper):
+        if bound is not None and value(bound, exception=False) is None:
+            raise InputError(f"the bound {bound} of {variable.name} has no value")

@@ -71,8 +71,8 @@ class Variables:
 
     def further_bounds(self) -> list[tuple[int, int, float]]:
         """Those that a user has set: each with its column, and 1 from below or -1 from above."""
-        fixed, own, present = np.split(self._read_settings(), [1, 3])
-        sides, columns = np.nonzero((fixed == 0) & np.isfinite(present) & (present != own))
+        own, present = np.split(self._read_settings()[1:], 2)
+        sides, columns = np.nonzero(np.isfinite(present) & (present != own))
         pairs = zip(sides.tolist(), columns.tolist(), strict=True)
         return [(column, 1 - 2 * side, float(present[side, column])) for side, column in pairs]
 
@@ -138,9 +138,8 @@ class Equations(Readable):
 
     def further_bounds(self) -> list[tuple[int, int, float]]:
         """A variable that no equation holds has no say."""
-        bounds = super().further_bounds()
-        free = self.free() if bounds else np.empty(0)
-        return [bound for bound in bounds if free[bound[0]]]
+        used = self._used()
+        return [bound for bound in super().further_bounds() if used[bound[0]]]
 
     def spare(self, name: str) -> Var:
         """A fixed variable that is in no equation, for a study to use."""
@@ -152,9 +151,12 @@ class Equations(Readable):
 
     def free(self) -> np.ndarray:
         """Whether each column is an unknown: not fixed, and used by an equation."""
+        return self._used() & (self._read_settings()[0] == 0)
+
+    def _used(self) -> np.ndarray:
         used = np.zeros(len(self.variables), dtype=bool)
         used[: self.system.size] = np.diff(self.system.pattern.indptr) > 0
-        return used & (self._read_settings()[0] == 0)
+        return used
 
     def export_scaling(self, x: np.ndarray, scale: np.ndarray) -> None:
         """Fill the model's `scaling_factor` suffix, for other solvers and for IDAES's tools."""

@@ -132,6 +132,8 @@ class Translator:
                 return _constant(1.0), False
             if node.is_constant():
                 return _constant(float(node())), False
+            if node.is_parameter_type() and node(exception=False) is None:
+                raise InputError(f"the parameter {node.name} has no value")
             column = self.column(node)
             return self.symbols[column], False
         if type(node) is Least:
