@@ -103,6 +103,16 @@ def test_an_optimisation_that_starts_from_a_workable_design_is_never_infeasible(
     assert result.units["hx"]["duty"] / (485 - 310) < result.parameters["hx.UA"] <= 8000
 
 
+def test_a_flow_that_runs_off_is_sought_among_the_small_ones():
+    """Steam that condenses needs a fortieth of the air's flow; as a gas, no flow would do."""
+    steam, air = {"fluid": "Water", "p": 3.5e5}, {"fluid": "Air", "p": 1e5, "mass_flow": 2.9}
+    ends = steam | {"T": 500}, {"T": 389}, air | {"T": 297}, {"T": 360}
+    design = solved(exchanger(u.HeatExchanger(), *ends))["units"]["hx"]
+    names = ("UA", "effectiveness", "warm_end_approach", "cold_end_approach")
+    unit = u.HeatExchanger(**{name: design[name] for name in names})
+    assert solved(exchanger(unit, steam, {}, air, {}))["streams"]["hot_in"]["T"] == approx(500)
+
+
 def test_a_condenser_that_is_too_small_for_any_flow_is_told_its_least_size():
     least = latent_heat("R134a", 313) / (313 - 298)
     vapour = {"fluid": "R134a", "T": 313, "quality": 1, "mass_flow": 1}

@@ -100,7 +100,8 @@ class RootSearch:
         self._history: list[tuple[Root | None, bool]] = []
         self.roots: list[Root] = []
         self._misses: list[Root] = []
-        self._has_run_off = False
+        self._runaways = np.zeros(len(x), dtype=bool)
+        """The flows and duties that have run off in some attempt."""
         self.nearest: tuple[float, np.ndarray] = (np.inf, self.x)
         """The least misfit of the attempts that found no root, and where."""
         model.forget()
@@ -295,6 +296,8 @@ class RootSearch:
         model, random = self.model, np.random.default_rng(number)
         plan = RESTARTS[(number - 1) % len(RESTARTS)] if number else FIRST
         x = self._starts.draw(random, plan.scatter, plan.sketched)
+        if number % 3:  # the root may be at a much smaller flow, as where it condenses
+            x[self._runaways] /= AMPLE**2
         descent = LeastSquares(model, self.open_rows, self.open)
         offsets = plan.scatter * random.uniform(-1, 1, len(model.usual)) * (1 - model.usual_firm)
         usual = model.usual_value + model.usual_spread * offsets
@@ -315,7 +318,7 @@ class RootSearch:
         misfit = descend(descent, x, usual, firm)
         if misfit > NEARLY_SOLVED and firm.any():
             misfit = descend(descent, x, usual, 0 * usual)
-        self._has_run_off |= self.runs_off(x)
+        self._runaways |= self._excess(x) > RUNNING_OFF
         if not self.is_square and misfit < NEARLY_SOLVED:
             return x
         if self.is_square and (
@@ -346,7 +349,7 @@ class RootSearch:
     def near_misses(self) -> list[Root]:
         """Near a fold, the model's own small error may have taken a root away. The most ordinary
         come first, and those on the way to an endless flow are left out."""
-        most = AMPLE if self._has_run_off else RUNNING_OFF
+        most = AMPLE if self._runaways.any() else RUNNING_OFF
         misses = (miss for miss in self._misses if self._excess(miss.x).max() <= most)
         return sorted(misses, key=lambda miss: miss.oddness)
 
