@@ -113,6 +113,25 @@ def test_a_flow_that_runs_off_is_sought_among_the_small_ones():
     assert solved(exchanger(unit, steam, {}, air, {}))["streams"]["hot_in"]["T"] == approx(500)
 
 
+@pytest.mark.parametrize(("fluid", "T_load"), [("Helium", 60), ("Hydrogen", 60), ("Neon", 70)])
+def test_a_duty_and_a_surface_are_met_by_the_smaller_of_two_flows(fluid, T_load):
+    def brayton(UA=None, T_suction=None):
+        plant = cb.Flowsheet()
+        plant.add(compressor=u.Compressor(efficiency=0.8), turbine=u.Expander(efficiency=0.85))
+        plant.add(cooler=u.Cooler(), hx=u.HeatExchanger(UA=UA), load=u.Heater(duty=1e5))
+        plant.stream("suction", "hx.cold", "compressor", fluid=fluid, p=6e5, T=T_suction)
+        plant.stream("discharge", "compressor", "cooler", p=20e5)
+        plant.stream("cooled", "cooler", "hx.hot", T=300)
+        plant.stream("cold", "hx.hot", "turbine")
+        plant.stream("exhaust", "turbine", "load")
+        plant.stream("back", "load", "hx.cold", T=T_load)
+        return solved(plant)
+
+    rated = brayton(UA=brayton(T_suction=296)["units"]["hx"]["UA"])
+    assert rated["streams"]["suction"]["T"] == approx(296)
+    assert "another solution" in rated["warnings"][0]
+
+
 def test_a_condenser_that_is_too_small_for_any_flow_is_told_its_least_size():
     least = latent_heat("R134a", 313) / (313 - 298)
     vapour = {"fluid": "R134a", "T": 313, "quality": 1, "mass_flow": 1}

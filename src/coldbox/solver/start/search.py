@@ -155,7 +155,11 @@ class RootSearch:
         return found
 
     def _glance(self, number: int) -> np.ndarray | None:
-        x = self._starts.draw(np.random.default_rng([1, number]), 1.0)
+        """The first starts well below the flows of the last root. Where a duty and a surface are
+        both given, a small flow that changes much may do as well as a large one."""
+        x = self._starts.draw(np.random.default_rng([1, number]), 1.0 if number else 0.0)
+        if not number:
+            x[self._flows] = np.abs(self.roots[-1].x[self._flows]) / AMPLE
         is_root = self._march(x, ROUGHLY) and (self._same(self.roots, x, SAME) or self._march(x))
         return x if is_root else None
 
@@ -275,7 +279,10 @@ class RootSearch:
         for afresh in (False, True) if np.isfinite(self.nearest[0]) else (True,):
             start = self._starts.draw(np.random.default_rng(0), 0.0) if afresh else self.nearest[1]
             misfit = give_way(x := start.copy(), self.columns, PULLS if afresh else ())
-            if self.runs_off(x):  # that hides the misfit, so the flow is held back
+            if len(columns) > 1 and afresh and self._runaways.any():
+                x[columns] = self.x[columns]  # to tell what must move from what the pull has moved
+                misfit = give_way(x, self.columns, ())
+            elif len(columns) == 1 and self.runs_off(x):  # that hides the misfit: hold it back
                 endless, x = int(self._excess(x).argmax()), start.copy()
                 x[endless] = AMPLE * self._defaults[endless]
                 misfit = give_way(x, self.columns[self.columns != endless], PULLS)
@@ -356,8 +363,12 @@ class RootSearch:
     def rests(self, x: np.ndarray) -> bool:
         """Whether a flow that was sought has died away. Newton's method is drawn to such a root,
         which is seldom the one that is meant."""
-        flows = self.open[(self.model.positive() & self.model.magnitudes()[1])[self.open]]
-        return bool((np.abs(x[flows]) < AT_REST * self._defaults[flows]).any())
+        return bool((np.abs(x) < AT_REST * self._defaults)[self._flows].any())
+
+    @cached_property
+    def _flows(self) -> np.ndarray:
+        """The open columns that grow with the plant and are positive in it; duties too."""
+        return self.open[(self.model.positive() & self.model.magnitudes()[1])[self.open]]
 
     def _follow(self, x: np.ndarray, usual: np.ndarray) -> None:
         """Fit what no state depends on to the guessed states, lest it drag them about."""
