@@ -38,7 +38,7 @@ def duties(random):
         ),
         (
             ("cold", {"fluid": "INCOMP::MEG-30%", "p": 3e5, "T": cool}),
-            {"fluid": "Air", "p": 8e5, "T": hot},
+            {"fluid": "Air", "p": 8e5, "T": between(340, 370)},
             {"T": cool + between(4, 15)},
         ),
         (
