@@ -27,7 +27,7 @@ from coldbox.variables import Quantity, Recipe
 
 SOLVED = 1e-7
 """The largest scaled residual of a solution."""
-ENDLESS = 1e11
+LOST_IN_ROUNDING = 1e11
 """Times the flow that the largest given flow, duty or size would suggest."""
 SECONDS_PER_SOLVE, SECONDS_PER_OPTIMUM = 60.0, 600.0
 ORDINARY_SIZE = 2000
@@ -130,7 +130,7 @@ class Simulator(Readout):
         given = np.flatnonzero((extensive & ~self.equations.free())[: self.equations.system.size])
         size = np.fmax.reduce(np.abs(x[given]).T / typical[given], axis=-1, initial=0.0)
         most = np.abs(x[self._flows]).max(axis=0, initial=0.0) / MASS_FLOW.typical
-        return most > ENDLESS * np.where(size > 0, size, 1.0)
+        return most > LOST_IN_ROUNDING * np.where(size > 0, size, 1.0)
 
     def domain(self, x: np.ndarray) -> Domain:
         return Domain(self.equations.typical(x), *self.equations.bounds())

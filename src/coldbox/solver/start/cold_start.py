@@ -11,6 +11,7 @@ import numpy as np
 from coldbox.procedures import Usual
 from coldbox.solver.clock import tick
 from coldbox.solver.compile.equations import Equations
+from coldbox.solver.start.easing import eased
 from coldbox.solver.start.exploration import (
     BRIEF,
     MOST_COMPLETIONS,
@@ -232,5 +233,5 @@ class ColdStart:
             np.full(len(columns), np.nan),
             (places >= 0) & (places < search.model.system.size),
         )
-        values[has], misfit = search.eased(places[has], spans[has])
+        values[has], misfit = eased(search, places[has], spans[has])
         return values, misfit < NEARLY_INSIDE

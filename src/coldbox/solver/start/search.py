@@ -38,9 +38,6 @@ AMPLE = 10.0
 """Times the usual flow: large, and yet no misfit hides beside it."""
 AT_REST = 1e-6
 """Times the usual flow. Where nothing flows, every balance holds, and any UA passes no heat."""
-HARDLY = 1e-4
-GIVE = 0.3
-"""How readily a specification moves by its span, beside an unknown by its scale."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +97,7 @@ class RootSearch:
         self._history: list[tuple[Root | None, bool]] = []
         self.roots: list[Root] = []
         self._misses: list[Root] = []
-        self._runaways = np.zeros(len(x), dtype=bool)
+        self.runaways = np.zeros(len(x), dtype=bool)
         """The flows and duties that have run off in some attempt."""
         self.nearest: tuple[float, np.ndarray] = (np.inf, self.x)
         """The least misfit of the attempts that found no root, and where."""
@@ -114,9 +111,9 @@ class RootSearch:
         self._levels = self._open_levels()
         self.open = self.columns[~self.known[self.columns]]
         self.open_rows = self.rows[model.count_in_rows(~self.known)[self.rows] > 0]
-        self._defaults = model.first_values(np.where(self.known, self.x, np.nan))
-        self._starts = StartingPoints(
-            model, self.x, self.known, self.open, self.open_rows, self._guessed, x, self._defaults
+        self.defaults = model.first_values(np.where(self.known, self.x, np.nan))
+        self.starts = StartingPoints(
+            model, self.x, self.known, self.open, self.open_rows, self._guessed, x, self.defaults
         )
 
     def _ordered(self, rows: np.ndarray, columns: np.ndarray) -> list[list[Block]]:
@@ -157,7 +154,7 @@ class RootSearch:
     def _glance(self, number: int) -> np.ndarray | None:
         """The first starts well below the flows of the last root. Where a duty and a surface are
         both given, a small flow that changes much may do as well as a large one."""
-        x = self._starts.draw(np.random.default_rng([1, number]), 1.0 if number else 0.0)
+        x = self.starts.draw(np.random.default_rng([1, number]), 1.0 if number else 0.0)
         if not number:
             x[self._flows] = np.abs(self.roots[-1].x[self._flows]) / AMPLE
         is_root = self._march(x, ROUGHLY) and (self._same(self.roots, x, SAME) or self._march(x))
@@ -209,7 +206,7 @@ class RootSearch:
         """The root that Newton's method alone finds from the first guesses, unless it rests."""
         if not len(self.open):
             return self.x
-        x = self._starts.draw(np.random.default_rng(0), 0.0)
+        x = self.starts.draw(np.random.default_rng(0), 0.0)
         return x if self.is_square and self._march(x) and not self.rests(x) else None
 
     @np.errstate(all="ignore")
@@ -247,7 +244,7 @@ class RootSearch:
 
     def _same(self, roots: list[Root], x: np.ndarray, within: float) -> Root | None:
         # The scale of the flows follows the plant, even down to rest.
-        reach = np.fmax(within * self.model.scale(x), AT_REST * np.abs(self._defaults))[self.open]
+        reach = np.fmax(within * self.model.scale(x), AT_REST * np.abs(self.defaults))[self.open]
         return next((r for r in roots if (np.abs(r.x - x)[self.open] < reach).all()), None)
 
     @np.errstate(all="ignore")
@@ -261,38 +258,6 @@ class RootSearch:
         order = np.argsort(-misfits, kind="stable")
         return rows[order[misfits[order] > 0.3 * misfits.max(initial=0.0)]]
 
-    @np.errstate(all="ignore")
-    def eased(self, columns: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, float]:
-        """Let some fixed columns give way, each as readily as its span says, from the best attempt.
-        Returns their values, and the misfit that is left.
-
-        If there is none, or it leads nowhere, they give way to an ordinary design instead."""
-        model, usual, found = self.model, self.model.usual_value, []
-
-        def give_way(x: np.ndarray, unknowns: np.ndarray, pulls: tuple[float, ...]) -> float:
-            descent = LeastSquares(model, self.rows, np.append(unknowns, columns))
-            descent.shares[len(unknowns) :] = GIVE * spans / model.scale(x)[columns]
-            for pull in pulls:
-                descent.step(x, usual, pull / model.usual_spread)
-            return descend(descent, x, usual, 0 * usual)
-
-        for afresh in (False, True) if np.isfinite(self.nearest[0]) else (True,):
-            start = self._starts.draw(np.random.default_rng(0), 0.0) if afresh else self.nearest[1]
-            misfit = give_way(x := start.copy(), self.columns, PULLS if afresh else ())
-            if len(columns) > 1 and afresh and self._runaways.any():
-                x[columns] = self.x[columns]  # to tell what must move from what the pull has moved
-                misfit = give_way(x, self.columns, ())
-            elif len(columns) == 1 and self.runs_off(x):  # that hides the misfit: hold it back
-                endless, x = int(self._excess(x).argmax()), start.copy()
-                x[endless] = AMPLE * self._defaults[endless]
-                misfit = give_way(x, self.columns[self.columns != endless], PULLS)
-            if (np.abs(x - self.x)[columns] > HARDLY * spans).any() or afresh:
-                found.append((np.nan_to_num(misfit, nan=np.inf), x[columns]))
-                if misfit < NEARLY_SOLVED:
-                    break
-        misfit, values = min(found, key=lambda entry: entry[0])
-        return values, float(misfit)
-
     def _oddness(self, x: np.ndarray) -> float:
         model = self.model
         self._system.attend(model.usual)
@@ -302,9 +267,9 @@ class RootSearch:
     def _attempt(self, number: int) -> np.ndarray | None:
         model, random = self.model, np.random.default_rng(number)
         plan = RESTARTS[(number - 1) % len(RESTARTS)] if number else FIRST
-        x = self._starts.draw(random, plan.scatter, plan.sketched)
+        x = self.starts.draw(random, plan.scatter, plan.sketched)
         if number % 3:  # the root may be at a much smaller flow, as where it condenses
-            x[self._runaways] /= AMPLE**2
+            x[self.runaways] /= AMPLE**2
         descent = LeastSquares(model, self.open_rows, self.open)
         offsets = plan.scatter * random.uniform(-1, 1, len(model.usual)) * (1 - model.usual_firm)
         usual = model.usual_value + model.usual_spread * offsets
@@ -325,7 +290,7 @@ class RootSearch:
         misfit = descend(descent, x, usual, firm)
         if misfit > NEARLY_SOLVED and firm.any():
             misfit = descend(descent, x, usual, 0 * usual)
-        self._runaways |= self._excess(x) > RUNNING_OFF
+        self.runaways |= self.excess(x) > RUNNING_OFF
         if not self.is_square and misfit < NEARLY_SOLVED:
             return x
         if self.is_square and (
@@ -333,7 +298,7 @@ class RootSearch:
             or (sum(map(len, self._levels)) > 1 and self._march(trial := x.copy()))
         ):
             return trial
-        if misfit < NEARLY_SOLVED and self._excess(x).max() < ENDLESS:
+        if misfit < NEARLY_SOLVED and self.excess(x).max() < ENDLESS:
             return x  # on a corner, where Newton's method cannot tell
         if self.runs_off(x):
             return None
@@ -343,27 +308,27 @@ class RootSearch:
             self.nearest = (misfit, x)
         return None
 
-    def _excess(self, x: np.ndarray) -> np.ndarray:
+    def excess(self, x: np.ndarray) -> np.ndarray:
         """Of each open flow and duty over that of such a plant; zero in the other columns."""
         grows, excess = self.open[self.model.magnitudes()[1][self.open]], np.zeros(len(x))
-        excess[grows] = np.abs(x[grows] / self._defaults[grows])
+        excess[grows] = np.abs(x[grows] / self.defaults[grows])
         return excess
 
     def runs_off(self, x: np.ndarray) -> bool:
         """Whether a flow heads for infinity, as it does to make up for too small a surface."""
-        return bool(self._excess(x).max() > RUNNING_OFF)
+        return bool(self.excess(x).max() > RUNNING_OFF)
 
     def near_misses(self) -> list[Root]:
         """Near a fold, the model's own small error may have taken a root away. The most ordinary
         come first, and those on the way to an endless flow are left out."""
-        most = AMPLE if self._runaways.any() else RUNNING_OFF
-        misses = (miss for miss in self._misses if self._excess(miss.x).max() <= most)
+        most = AMPLE if self.runaways.any() else RUNNING_OFF
+        misses = (miss for miss in self._misses if self.excess(miss.x).max() <= most)
         return sorted(misses, key=lambda miss: miss.oddness)
 
     def rests(self, x: np.ndarray) -> bool:
         """Whether a flow that was sought has died away. Newton's method is drawn to such a root,
         which is seldom the one that is meant."""
-        return bool((np.abs(x) < AT_REST * self._defaults)[self._flows].any())
+        return bool((np.abs(x) < AT_REST * self.defaults)[self._flows].any())
 
     @cached_property
     def _flows(self) -> np.ndarray:
