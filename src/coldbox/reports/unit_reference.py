@@ -21,8 +21,9 @@ Made from the code by `python -m coldbox.reports.unit_reference > docs/units.md`
 their assumptions and sources.
 
 A quantity with no default is computed unless it is given. An option shapes the model, and is off
-unless it is given or has a default. A stream in an equation is named after its port, and numbers
-from a fluid or a table are those of the small case. An equation without text is too long to print.
+unless it is given or has a default. A stream in an equation is named after its port. Numbers from
+a fluid or a table, and the names of passages, are those of the small case. An equation without text
+is too long to print.
 Every unit with streams also reports `entropy_generation` and `exergy_destruction`.
 """
 

@@ -38,10 +38,57 @@ def test_a_stream_that_would_leave_its_range_does_not_count():
     ] == approx(0.3)
 
 
-def test_an_effectiveness_that_only_no_flow_meets_is_announced():
-    unit = u.HeatExchanger(effectiveness=0.5, sections=2)
-    plant = exchanger(unit, HOT, {}, COLD | {"mass_flow": None}, {"T": 480})
-    assert "one side has no flow" in plant.solve().warnings[0]
+def heating_to(T, effectiveness):
+    unit = u.HeatExchanger(effectiveness=effectiveness, sections=2)
+    return exchanger(unit, HOT, {}, COLD | {"mass_flow": None}, {"T": T})
+
+
+def test_an_effectiveness_sets_the_larger_flow():
+    found = solved(heating_to(400, effectiveness=0.8))["streams"]
+    assert sorted(s["mass_flow"] for s in found.values()) == approx([1, 1, 1.6, 1.6], rel=1e-4)
+
+
+def test_an_effectiveness_that_no_flow_meets_is_infeasible():
+    result = heating_to(480, effectiveness=0.5).solve()
+    assert result.status == "infeasible"
+    assert "the cold stream would take 0.9 of the most" in result.message
+    (remedy,) = (entry["value"] for entry in result.closest if entry["given"] == 480)
+    assert remedy == approx(300 + 0.5 * 200, abs=0.1)
+
+
+def test_a_side_at_rest_is_no_way_round_a_cross():
+    """Steam cannot give 80 % of its heat down to 290 K, and warm water to above its dew point."""
+    steam = {"fluid": "Water", "p": 2e4, "T": 450.0, "mass_flow": 0.1}
+    water = {"fluid": "Water", "p": 3e5, "T": 290.0}
+    unit = u.HeatExchanger(effectiveness=0.8, sections=2)
+    assert broken(exchanger(unit, steam, {}, water, {"T": 370.0}).solve()) == [
+        ("min_approach", "hx")
+    ]
+
+
+def test_an_effectiveness_that_is_mostly_latent_heat_is_announced():
+    water = {"fluid": "Water", "p": 2e5, "T": 290.0, "mass_flow": 10.0}
+    propane = {"fluid": "Propane", "T": 270.0, "quality": 0.2, "mass_flow": 0.1}
+    result = between(water, propane, effectiveness=0.6).solve()
+    fall = result.units["hx"]["duty"] / (10 * PropsSI("C", "T", 290, "P", 2e5, "Water"))
+    (warning,) = result.warnings
+    assert f"as on a data sheet, it is {fall / 20:.2f}" in warning
+    assert not between(HOT, COLD, effectiveness=0.6).solve().warnings
+
+
+def test_a_shut_side_passes_no_heat():
+    found = solved(between(HOT, COLD | {"mass_flow": 0}, effectiveness=0.8))["units"]["hx"]
+    assert found["duty"] == approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("leak", [0.0, 20.0])
+def test_a_leak_warms_the_stream_beyond_the_effectiveness(leak):
+    plant = between(HOT, COLD | {"mass_flow": 1e-4}, effectiveness=0.5, heat_leak=leak)
+    found = solved(plant)["units"]["hx"]
+    assert found["duty"] == approx(0.5 * 1e-4 * CP * 200, rel=1e-4)
+    assert found["warm_end_approach"] == approx(100 - leak / (1e-4 * CP), rel=1e-3)
+    slopes = cb.sensitivity(plant, of=["hx.warm_end_approach"], by=["hx.heat_leak"]).table
+    assert slopes["hx.heat_leak"].item() == approx(-1 / (1e-4 * CP), rel=1e-3)
 
 
 STEAM = {"fluid": "Water", "p": 2e5, "T": 450.0, "mass_flow": 0.1}

@@ -101,6 +101,11 @@ class Remedies:
         self.suspects: list[Specification] = []
         self._failures = 0
 
+    @property
+    def stopped(self) -> list[Remedy]:
+        """Those that a limit, or the end of all solutions, keeps from the given value."""
+        return [remedy for remedy in self.found if remedy.limit is not None or remedy.is_extreme]
+
     def from_solution(self, x: np.ndarray) -> None:
         """x solves the equations, and breaks a limit."""
         if not self._given:

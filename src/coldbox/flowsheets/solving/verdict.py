@@ -61,14 +61,19 @@ def verdict(
             return result, x
 
         remedies = Remedies(simulator, specifications(simulator, given, inputs()))
+        inner: list[dict[str, Any]] = []
         with suppress(OutOfTime), np.errstate(all="ignore"):
             tick("looking for the closest values that work")
             if failure is None:
                 remedies.from_solution(x)
             elif (best := simulator.findings.best) is None or not simulator.is_solution(best):
                 remedies.from_nothing(given)
+            if failure is not None and not (remedies.stopped or _evident(simulator)):
+                inner = _evident_inside(simulator)
     if remedies.found and remedies.found[0].is_complete:
         return plant.report(remedies.found[0].x), remedies.found[0].x
+    if inner:
+        return _infeasible(plant, inner, remedies.found), None
     if failure is not None:
         return _without_solution(plant, simulator, remedies, failure), None
     try:
@@ -86,6 +91,14 @@ def _evident(simulator: Simulator) -> list[dict[str, Any]]:
     return [] if settled is None else simulator.limits.evident(settled)
 
 
+def _evident_inside(simulator: Simulator) -> list[dict[str, Any]]:
+    """Also of the limits on inner states. That takes flashes, so it is the last resort."""
+    if (settled := simulator.findings.settled) is None:
+        return []
+    reduction = simulator.cold_start.reduction(simulator.equations.free())
+    return simulator.limits.evident(reduction.filled_in(settled))
+
+
 def _add_remedies(result: Result, remedies: list[Remedy]) -> None:
     result.closest = [
         {"name": r.specification.name, "given": float(r.specification.given), "value": r.value}
@@ -95,17 +108,21 @@ def _add_remedies(result: Result, remedies: list[Remedy]) -> None:
         result.message = f"{result.message}. It would work with {listing(map(str, remedies), 'or')}"
 
 
+def _infeasible(plant: Reporter, violated: list[dict[str, Any]], remedies: list[Remedy]) -> Result:
+    result = plant.blank("infeasible", violated[0]["message"])
+    result.violated = violated
+    _add_remedies(result, remedies)
+    return result
+
+
 def _without_solution(
     plant: Reporter, simulator: Simulator, remedies: Remedies, failure: str
 ) -> Result:
     """Infeasible if the given values alone break a limit, or if a design that works cannot be led
     to them. Else failed."""
-    stopped = [r for r in remedies.found if r.limit is not None or r.is_extreme]
+    stopped = remedies.stopped
     if evident := _evident(simulator):
-        result = plant.blank("infeasible", evident[0]["message"])
-        result.violated = evident
-        _add_remedies(result, stopped)
-        return result
+        return _infeasible(plant, evident, stopped)
     if not stopped:
         if names := [suspect.name for suspect in remedies.suspects[:4]]:
             failure += f". The specifications most at odds are {listing(names)}: {ADVICE}"

@@ -139,6 +139,13 @@ class ChainedSystem:
             self._evaluated_at[inputs] = u[inputs]
         return np.where(self.is_output, self.outputs[:-1], x[: self.size])
 
+    def known_inputs(self, x: np.ndarray) -> dict[int, list[float]]:
+        """By their numbers, the stand-ins whose inputs need none of the NaNs in x; and those."""
+        pattern, call = self._inputs.pattern, self._call_of_input
+        waiting = set(call[abs(pattern) @ np.isnan(x[: pattern.shape[1]]) > 0].tolist())
+        inputs = self._inputs.value(x)
+        return {i: inputs[call == i].tolist() for i in range(len(self.wanted)) if i not in waiting}
+
     def value(self, x: np.ndarray) -> np.ndarray:
         return self._outer.linearise(self._completed(x))[0].copy()
 

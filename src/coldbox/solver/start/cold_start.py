@@ -1,7 +1,7 @@
 """The cold start: which ways to a solution are tried, in which order, and for how long."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
@@ -79,6 +79,20 @@ class Reduction:
         rows = model.equations[~np.isin(self.row[model.equations], held[:, 0])]
         values = np.where(column >= 0, x[column], np.nan_to_num(model.read()))
         return RootSearch(model, values, (column >= 0) & free[column], rows)
+
+    @np.errstate(all="ignore")
+    def filled_in(self, settled: np.ndarray) -> np.ndarray:
+        """With the inner states that follow from these values, such as an isentropic end."""
+        model, translator, x = self.model, self._full.translator, settled.copy()
+        own = np.where(self.column >= 0, settled[self.column], np.nan)
+        for number, inputs in model.system.known_inputs(own).items():
+            stand_in = model.stand_ins[number]
+            if stand_in.fill is not None and stand_in.sharpen is None:
+                with suppress(ArithmeticError, ValueError):
+                    for variable, value in stand_in.fill(inputs):
+                        if translator.has(variable):
+                            x[translator.column(variable)] = value
+        return x
 
     def rough(self, search: RootSearch, x: np.ndarray) -> Rough:
         costs = np.empty(0) if search.is_square else self.costs

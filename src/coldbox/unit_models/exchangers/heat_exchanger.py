@@ -21,6 +21,7 @@ from coldbox.unit_models.exchangers.counterflow import APPROACH_TOLERANCE, Count
 from coldbox.unit_models.exchangers.effectiveness import (
     add_effectiveness,
     effectiveness_found,
+    latent_effectiveness,
     utmost_stand_in,
 )
 from coldbox.unit_models.exchangers.profile.curves import Side
@@ -187,10 +188,7 @@ class HeatExchanger(Counterflow):
                 )
 
     def warnings(self) -> list[str]:
-        least, most = sorted(self.joined[f"{side}_in"].mass_flow.value for side in films.SIDES)
-        if self.is_given("effectiveness") and least <= 1e-9 * most:
-            return ["one side has no flow; with one, its effectiveness may be out of reach"]
-        return frost(self, self.joined["hot_out"])
+        return frost(self, self.joined["hot_out"]) + latent_effectiveness(self, *self._passages)
 
     def profile(self) -> dict[str, Sequence[Expr]]:
         columns = super().profile()
