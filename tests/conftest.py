@@ -8,6 +8,8 @@ import pytest
 from hypothesis import settings
 
 import coldbox as cb
+from coldbox.flowsheets.solving.remedies import Remedies
+from coldbox.reports import gallery
 
 gc.set_threshold(100_000)  # the tests keep many models alive, which each collection would walk
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
@@ -16,7 +18,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
-    os.environ["COLDBOX_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    """Empty at the start of a run, and shared by its workers."""
+    folder = tmp_path_factory.getbasetemp()
+    of_the_run = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    os.environ["COLDBOX_CACHE"] = str(of_the_run / "cache")
 
 
 @pytest.fixture(scope="session")
@@ -26,9 +31,24 @@ def _liquefier():
 
 @pytest.fixture
 def liquefier(_liquefier):
-    """The default plant, built once and reset after each test."""
+    """Claude's plant, built once and reset after each test."""
+    defaults = {name: p.default for name, p in _liquefier.parameters.items()}
+    before = defaults | {"sections": _liquefier.settings.values()["sections"]}
     yield _liquefier
-    _liquefier.set({name: p.default for name, p in _liquefier.parameters.items()})
+    _liquefier.set(before)
+
+
+@pytest.fixture
+def no_remedies(monkeypatch):
+    """Skips the search for values that would work, where only the broken limit is of interest."""
+    monkeypatch.setattr(Remedies, "from_solution", lambda *_: None)
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing takes most of the time of saving a result."""
+    monkeypatch.setattr(gallery, "_of_design", lambda _: [])
+    monkeypatch.setattr(gallery, "_of_study", lambda _: [])
 
 
 @pytest.fixture

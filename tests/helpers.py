@@ -1,5 +1,7 @@
 from pathlib import Path
 
+from pyomo.core import Constraint, Var
+
 import coldbox as cb
 
 REFERENCE = Path(__file__).parent / "reference"
@@ -9,6 +11,12 @@ def solved(plant):
     result = plant.solve()
     assert result.status == "solved", result.message
     return result.to_dict()
+
+
+def degrees_of_freedom(model):
+    """Unknowns less equations. IDAES's count walks every expression, which takes seconds."""
+    unknowns = sum(not v.fixed for v in model.component_data_objects(Var))
+    return unknowns - sum(c.equality for c in model.component_data_objects(Constraint, active=True))
 
 
 def states(fluid, **specifications):

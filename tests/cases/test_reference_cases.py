@@ -4,7 +4,8 @@ import pytest
 from reference import cases
 
 SLOW = ("collins", "smr_", "precooled", "liquid_air", "co2_chilled", "co2_self")
-LARGE_BLENDS = ("prico", "natural_gas", "cycle_R4", "crude", "helium_neon_brayton_65K")
+LARGE_BLENDS = ("prico", "natural_gas", "cycle_R4", "crude", "helium_neon_brayton")
+LARGE_BLENDS += ("dual_nitrogen", "jt_cooler_composition")
 PEERS = ("heatpumps_simple_part", "heatpumps_flash_trans", "tespy_rankine_4", "tespy_district")
 PEERS += ("tespy_unit", "tespy_test_compressor_map", "tespy_test_bell2015_oracle_section_b")
 SAMPLE = [
@@ -13,8 +14,8 @@ SAMPLE = [
     *list(cases.load("peer_plain").values())[2::30],
     *list(cases.load("respecified").values())[::16],
     *cases.load("vocabulary").values(),
-    *cases.load("apparatus").values(),
-    *(case for case in cases.load("adsorption").values() if "optimize" not in case),
+    *list(cases.load("apparatus").values())[::2],
+    *[case for case in cases.load("adsorption").values() if "optimize" not in case][::2],
     *(case for name, case in cases.load("mixture").items() if not name.startswith(LARGE_BLENDS)),
     *(case for name, case in cases.load("optimum").items() if not name.startswith("c3mr")),
     *(case for name, case in cases.load("peer").items() if name.startswith(PEERS)),

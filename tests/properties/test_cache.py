@@ -18,7 +18,8 @@ def test_a_damaged_or_unwritable_cache_only_costs_time(tmp_path, monkeypatch):
 
 def test_a_second_run_needs_no_coolprop_and_gives_the_same(tmp_path, monkeypatch):
     monkeypatch.setenv("COLDBOX_CACHE", str(tmp_path))
-    code = "import sys, coldbox as cb; print(cb.run('claude').results, 'CoolProp' in sys.modules)"
+    run = "cb.run('claude', set={'sections': 1})"
+    code = f"import sys, coldbox as cb; print({run}.results, 'CoolProp' in sys.modules)"
     first, second = (subprocess.check_output([sys.executable, "-c", code]) for _ in range(2))
     assert first.endswith(b"True" + os.linesep.encode())
     assert first.replace(b"True", b"False") == second

@@ -140,7 +140,8 @@ def test_labels_do_not_overlap(name):
         ("dryer", {"fuel": {"CH4": 0.9, "N2": 0.1}}, "mollier"),
     ],
 )
-def test_heat_driven_plants_are_saved_drawn_and_run_again(name, given, chart, tmp_path):
+def test_heat_driven_plants_are_drawn_and_run_again(name, given, chart, tmp_path, monkeypatch):
+    monkeypatch.setattr(gallery, "MOST_EXCHANGERS", 2)
     result = cb.run({"flowsheet": name, "parameters": given})
     cb.save(result, tmp_path)
     assert list(tmp_path.glob(f"*-{chart}.svg"))

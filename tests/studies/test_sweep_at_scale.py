@@ -24,7 +24,7 @@ AXES = {
     "T_expander": {"from": 160, "to": 220, "points": 100},
     "expander_fraction": {"from": 0.1, "to": 0.8, "points": 60},
 }
-CASE = {"flowsheet": "claude", "parameters": {"sections": 3}, "sweep": AXES}
+CASE = {"flowsheet": "claude", "parameters": {"sections": 1}, "sweep": AXES}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and pseudo-terminals")
 
 
@@ -117,7 +117,7 @@ def test_a_missing_extra_is_explained(monkeypatch):
 
 @posix
 @pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGINT", 130)])
-def test_an_interrupted_sweep_resumes(undisturbed, tmp_path, computed, name, status):
+def test_an_interrupted_sweep_resumes(undisturbed, tmp_path, computed, no_figures, name, status):
     (tmp_path / "case.json").write_text(json.dumps(CASE))
     arguments = ["run", str(tmp_path / "case.json"), "--out", str(tmp_path / "out")]
     with subprocess.Popen(
@@ -174,8 +174,8 @@ def test_a_changed_case_is_never_resumed(tmp_path, computed):
     assert sweep(heater()) == 2
 
 
-def test_out_replaces_its_own_files_only(tmp_path, capsys):
-    arguments = ["run", "claude", "--set", "sections=1", "--out", str(tmp_path)]
+def test_out_replaces_its_own_files_only(tmp_path, capsys, no_figures):
+    arguments = ["run", "linde_hampson", "--out", str(tmp_path)]
     assert main(arguments) == main([*arguments, "--set", "mass_flow=2"]) == 0
     assert json.loads((tmp_path / "result.json").read_text())["parameters"]["mass_flow"] == 2
     (tmp_path / "result.json").write_text("my notes")

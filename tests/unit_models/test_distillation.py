@@ -80,7 +80,7 @@ def test_both_optimisers_find_the_least_reflux_for_two_purities():
         (case({"reflux_ratio": 0.1}, {"mass_flow": 0.7}), "no_boilup"),
     ],
 )
-def test_limits(given, limit):
+def test_limits(given, limit, no_remedies):
     assert broken(cb.run(given))[0] == (limit, "column")
 
 
@@ -103,7 +103,7 @@ def double_column(p_lower):
     return cb.run({"units": units | {n: {"type": "valve"} for n in "ab"}, "streams": streams})
 
 
-def test_a_condenser_reboiler_has_one_duty_and_its_own_approach():
+def test_a_condenser_reboiler_has_one_duty_and_its_own_approach(no_remedies):
     result = double_column(5.6e5)
     lower, upper = result.units["lower"], result.units["upper"]
     assert upper["reboiler_duty"] == approx(lower["condenser_duty"])

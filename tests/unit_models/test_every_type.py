@@ -3,8 +3,8 @@
 import tomllib
 
 import pytest
-from helpers import solved
-from pyomo.environ import Constraint, Var, value
+from helpers import degrees_of_freedom, solved
+from pyomo.environ import value
 from pytest import approx
 
 from coldbox.cases.declared import Declared
@@ -22,9 +22,7 @@ def test_its_example_is_square_conserves_energy_and_generates_entropy(name):
 
     if name == "psa":  # its default grid takes minutes to write out
         result = solved(plant := Declared(case, {"psa.cells": 8, "psa.time_steps": 2}))
-    model = plant.model
-    equations = [c for c in model.component_data_objects(Constraint, active=True) if c.equality]
-    assert len(equations) == sum(not v.fixed for v in model.component_data_objects(Var))
+    assert degrees_of_freedom(plant.model) == 0
 
     flows = [
         (1 if "to" in case["streams"][label] else -1) * stream["mass_flow"] * stream["h"]

@@ -2,10 +2,9 @@
 
 import pytest
 from CoolProp.CoolProp import PropsSI
-from helpers import broken, exchanger, flow_of, solved, through
+from helpers import broken, degrees_of_freedom, exchanger, flow_of, solved, through
 from hypothesis import given
 from hypothesis import strategies as st
-from idaes.core.util.model_statistics import degrees_of_freedom
 from pytest import approx
 
 import coldbox as cb

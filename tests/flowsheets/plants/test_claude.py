@@ -13,7 +13,7 @@ CASES = json.loads((REFERENCE / "claude_cases.json").read_text())
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
-def test_reference_cases(case):
+def test_reference_cases(case, no_remedies):
     result = cb.run(
         {key: case[key] for key in ("flowsheet", "parameters", "optimize") if key in case}
     )

@@ -106,8 +106,8 @@ def test_a_parameter_without_effect_is_refused():
 
 RATED = [
     ("claude", {}),
-    ("claude", {"sizing": "plate_fin"}),
-    ("linde_hampson", {"sizing": "coiled_tube"}),
+    ("claude", {"sizing": "plate_fin", "sections": 3}),
+    ("linde_hampson", {"sizing": "coiled_tube", "sections": 3}),
     *((name, {}) for name in ("kapitza", "heylandt", "dual_pressure_linde", "hydrogen_claude")),
     *((name, {}) for name in ("collins", "helium_joule_thomson", "linde_heat_engine")),
 ]
@@ -245,7 +245,7 @@ def test_inversion_curve(fluid, T_top):
         assert below > 0 > above
 
 
-def test_the_dual_nitrogen_expander_of_austbo():
+def test_the_dual_nitrogen_expander_of_austbo(no_remedies):
     """Table 5.9 of his thesis (NTNU, 2015), at 2 K and efficiencies of 0.8: 1,682 kW."""
     gas = "Nitrogen[0.0037]&Methane[0.9589]&Ethane[0.0296]&n-Propane[0.0072]&n-Butane[0.0006]"
     given = {"gas": gas, "p_gas": 55e5, "T_feed": 293.15, "T_lng": 115, "compressor_stages": 1}

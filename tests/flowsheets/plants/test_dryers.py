@@ -106,7 +106,7 @@ def test_least_heat_is_where_the_air_is_as_wet_as_allowed():
         ({"equilibrium_moisture": 0.08}, "equilibrium"),
     ],
 )
-def test_why_a_dryer_cannot_work(given, limit):
+def test_why_a_dryer_cannot_work(given, limit, no_remedies):
     assert broken(ConvectiveDryer(**given).solve())[0][0] == limit
 
 

@@ -3,8 +3,7 @@
 import tomllib
 
 import pytest
-from helpers import solved
-from pyomo.core import Constraint, Var
+from helpers import degrees_of_freedom, solved
 from pytest import approx
 
 import coldbox as cb
@@ -64,9 +63,7 @@ def component_flow(stream, of_dry_matter):
 def test_each_unit_of_a_heat_driven_plant_conserves_and_generates_entropy(name, given):
     plant = READY[name](**given)
     result = solved(plant)
-    model = plant.model
-    equations = [c for c in model.component_data_objects(Constraint, active=True) if c.equality]
-    assert len(equations) == sum(not v.fixed for v in model.component_data_objects(Var))
+    assert degrees_of_freedom(plant.model) == 0
 
     for label, unit in result["units"].items():
         ends = [

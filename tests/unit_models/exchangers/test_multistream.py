@@ -64,7 +64,7 @@ def test_the_optimiser_keeps_to_the_pinch():
     assert reference(best.to_dict(), hot, cold).pinch == approx(3, abs=0.05)
 
 
-def test_faults_are_explained():
+def test_faults_are_explained(no_remedies):
     hot, cold = LAYOUTS["a gap in the hot curve"]
     crossed = build(hot, {"c": ("Helium", 0.2, 1e5, 172, None)}).solve()
     assert "the streams cross by" in crossed.message
@@ -86,7 +86,7 @@ def test_kravchenkos_conditions_for_constant_heat_capacities():
 
 def plate_fin(**given):
     gas = {"fluid": "Nitrogen", "mass_flow": 1.0}
-    unit = u.HeatExchanger(u.PlateFin(**given))
+    unit = u.HeatExchanger(u.PlateFin(**given), sections=2)
     return exchanger(unit, gas | {"p": 1e6, "T": 201}, {"T": 199}, gas | {"p": 5e5, "T": 189}, {})
 
 
@@ -119,5 +119,7 @@ def test_correlations_warn_outside_their_ranges():
         "hot side's Reynolds number reaches" in plate_fin(hot_mass_velocity=80).solve().warnings[0]
     )
     assert "fin_thickness / strip_length" in plate_fin(strip_length="2 cm").solve().warnings[0]
-    coil = cb.flowsheets.LindeHampson(sizing="coiled_tube", tube_mass_velocity=5).solve()
+    coil = cb.flowsheets.LindeHampson(
+        sizing="coiled_tube", tube_mass_velocity=5, sections=2
+    ).solve()
     assert "but its correlation holds from 4000" in coil.warnings[0]

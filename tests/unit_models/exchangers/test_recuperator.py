@@ -156,7 +156,7 @@ def helium(unit, **hot_out):
 def test_design_finds_the_surface_or_says_that_there_is_none():
     found = solved(helium(u.Recuperator(cold_end_approach=4)))["units"]["hx"]
     assert found["UA"] == approx(49 * W, rel=1e-3)
-    result = helium(u.Recuperator(axial_conductance=0.05 * W), T=104).solve()
+    result = helium(u.Recuperator(axial_conductance=0.05 * W, cells=8), T=104).solve()
     assert (broken(result), result.units["hx"]["UA"]) == ([("unreachable", "hx")], None)
     with pytest.raises(cb.InputError, match="1 specification too few"):
         helium(u.Recuperator()).solve()
@@ -167,5 +167,5 @@ def test_friction_of_an_ideal_gas():
     result = solved(helium(u.Recuperator(UA=20 * W, friction_hot=1e8)))
     out, R = result["streams"]["hot_out"], 8.314462 / PropsSI("M", "Helium")
     assert 1e4**2 - out["p"] ** 2 == approx(1e8 * 1e-6 * R * (300 + out["T"]), rel=1e-3)
-    choked = helium(u.Recuperator(UA=20 * W, friction_hot=3e8)).solve()
+    choked = helium(u.Recuperator(UA=20 * W, friction_hot=3e8, cells=8)).solve()
     assert broken(choked) == [("hot_pressure_left", "hx")]

@@ -12,6 +12,7 @@ from coldbox.unit_models.exchangers.profile.temperature_wave import Groups, temp
 
 HOT = {"fluid": "Helium", "p": "25 bar", "T": 300, "mass_flow": 0.04}
 COLD = HOT | {"T": 80}
+COARSE = {"length_nodes": 10, "time_nodes": 4}
 
 
 def effectiveness(NTU, capacity_ratio, conduction=0.0, swing=0.0, nodes=(20, 8)):
@@ -104,7 +105,7 @@ def test_its_length_follows_from_an_approach_and_is_held_in_a_rating():
 def test_the_cold_gas_may_enter_below_the_hot_ones_dew_point():
     hot = {"fluid": "Air", "p": "6.5 bar", "T": 300, "mass_flow": 0.04}
     cold = hot | {"p": "1.3 bar", "T": 88}
-    bed = {"diameter": 0.25, "length": 0.3, "wire_diameter": 5e-4, "frequency": 0.02}
+    bed = {"diameter": 0.25, "length": 0.3, "wire_diameter": 5e-4, "frequency": 0.02} | COARSE
     scarce, ample = (
         exchanger(u.Regenerator(**bed), hot, {}, cold | {"mass_flow": flow}, {}).solve()
         for flow in (0.035, 0.05)
@@ -117,4 +118,5 @@ def test_the_cold_gas_may_enter_below_the_hot_ones_dew_point():
     [({"frequency": 60}, COLD, "carry_over"), ({}, COLD | {"T": 320}, "reversed_duty")],
 )
 def test_limits(given, cold, limit):
-    assert (limit, "hx") in broken(exchanger(u.Regenerator(**given), HOT, {}, cold, {}).solve())
+    unit = u.Regenerator(**given, **COARSE)
+    assert (limit, "hx") in broken(exchanger(unit, HOT, {}, cold, {}).solve())

@@ -73,7 +73,7 @@ def test_a_condenser_reboiler_against_a_sum_over_its_qualities():
 
 def core(passages, **sizing):
     """Each hot passage is a flow, and its inlet and outlet temperatures."""
-    unit = {"type": "multistream_exchanger", "hot": list(passages), "cold": ["back"]}
+    unit = {"type": "multistream_exchanger", "hot": list(passages), "cold": ["back"], "sections": 2}
     gas, streams = {"fluid": "Nitrogen", "p": 1e6}, {}
     for name, (flow, T_in, T_out) in (passages | {"back": (1.2, 150, None)}).items():
         streams[f"{name}_in"] = {"to": f"hx.{name}", "mass_flow": flow, "T": T_in, **gas}
@@ -84,7 +84,7 @@ def core(passages, **sizing):
 def test_a_stream_in_two_passages_needs_the_same_core():
     gas = {"fluid": "Nitrogen", "p": 1e6}
     ends = gas | {"mass_flow": 1, "T": 280}, {"T": 170}, gas | {"mass_flow": 1.2, "T": 150}, {}
-    whole = solved(exchanger(u.HeatExchanger(u.PlateFin()), *ends))["units"]["hx"]
+    whole = solved(exchanger(u.HeatExchanger(u.PlateFin(), sections=2), *ends))["units"]["hx"]
     parted = core({"a": (0.3, 280, 170), "b": (0.7, 280, 170)})
     for name in ("length", "area", "volume", "heat_leak"):
         assert parted[name] == approx(whole[name], rel=1e-3)

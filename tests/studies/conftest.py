@@ -1,0 +1,9 @@
+import pytest
+
+import coldbox as cb
+
+
+@pytest.fixture(scope="session")
+def _liquefier():
+    """Studies solve it many times over. The examples run them with the default sections."""
+    return cb.flowsheets.Claude(sections=4)
