@@ -74,6 +74,15 @@ class Cycle(Protocol):
     def fractions(self) -> Sequence[int]:
         """The unknowns of a moment that lie between 0 and 1."""
 
+    def on_grid(self, counts: Sequence[int]) -> "Cycle":
+        """The same with other counts of its grid."""
+
+    def in_one_step(self) -> "Cycle":
+        """The same with one step in each phase. Grids that agree in that share most of their code."""
+
+    def results(self, inputs: Any, figures: Mapping[str, float]) -> Mapping[str, float]:
+        """Those by which a grid is judged."""
+
     def coarser(self) -> "Cycle | None":
         """The same on a grid half as fine, if that is worth solving first."""
 

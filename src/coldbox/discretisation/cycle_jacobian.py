@@ -1,7 +1,7 @@
 """A cycle's equations in numbers, and their Jacobian factorised one time step after another.
 
-Each step needs only what the one before has stored. So the whole Jacobian comes down to a small
-dense matrix: how the end of the cycle follows its start, the constants and the inputs.
+Each step needs only what the one before has stored. So the whole Jacobian comes down to how the
+end of the cycle follows its start and the constants, which one pass through the steps can tell.
 """
 
 from functools import cache, cached_property
@@ -11,16 +11,19 @@ from typing import Any
 import casadi
 import numpy as np
 from casadi import SX
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from coldbox.algebra import Evaluator
 from coldbox.discretisation.collocation import SLOPES, STAGES
 from coldbox.discretisation.cycle import Cycle, by_phase, flattened, nested_like
+from coldbox.discretisation.subspace import Subspace
 
 FROM_BEFORE = SLOPES.sum(axis=1)
 SMALL = 16
 """Unknowns of a step, up to which dense matrices are quicker."""
+OF_A_CORRECTION, OF_SLOPES = 1e-4, 1e-10
+"""The relative residuals to which these are solved."""
 
 
 def _symbols(template: Any) -> tuple[Any, SX]:
@@ -33,6 +36,23 @@ def _dense(*arguments: SX, rows: list[Any]) -> Evaluator:
     x, y = casadi.vertcat(*arguments), SX(casadi.vertcat(*rows))
     outputs = map(casadi.densify, (y, casadi.jacobian(y, x).T))
     return Evaluator(casadi.Function("dense", [x], list(outputs)))
+
+
+class _Sparse:
+    """As `_dense`, for derivatives that are mostly zero."""
+
+    def __init__(self, *arguments: SX, rows: list[Any]) -> None:
+        x, y = casadi.vertcat(*arguments), casadi.densify(SX(casadi.vertcat(*rows)))
+        jacobian = casadi.jacobian(y, x)
+        self.values, self._slopes = (
+            Evaluator(casadi.Function("sparse", [x], [out])) for out in (y, jacobian)
+        )
+        pattern = jacobian.sparsity()
+        self._pattern = np.array(pattern.row()), np.array(pattern.colind())
+        self._shape = pattern.shape
+
+    def slopes(self, x: np.ndarray) -> sparse.csc_array:
+        return sparse.csc_array((self._slopes(x)[0].copy(), *self._pattern), self._shape)
 
 
 class _Assembly:
@@ -64,7 +84,36 @@ def compiled(cycle: Cycle, template: Any) -> "CompiledCycle":
 
 class CompiledCycle:
     def __init__(self, cycle: Cycle, template: Any) -> None:
-        self.cycle, size, lines = cycle, cycle.size, cycle.timelines
+        self.cycle, lines = cycle, cycle.timelines
+        (inputs, of_inputs), (constants, of_constants) = map(
+            _symbols, (template, (0.0,) * cycle.constants)
+        )
+        self.times = np.concatenate([line.times for line in lines])
+        self.widths = np.concatenate([line.widths for line in lines])
+        self.phase_of = np.repeat(np.arange(len(lines)), [len(line.times) for line in lines])
+        self.moment = moment = _compiled_moment(cycle.in_one_step(), template)
+        self.readings = moment.readings
+        self.values, self.slopes = (Evaluator(f.map(len(self.times))) for f in moment.functions)
+
+        stored, at_end = _symbols((0.0,) * cycle.size)
+        table, all_readings = _symbols(((0.0,) * len(self.readings),) * len(self.times))
+        moments = [dict(zip(self.readings, row, strict=True)) for row in table]
+        closure = cycle.closure(inputs, constants, stored, by_phase(cycle, moments))
+        self.names = list(closure.figures)
+        rows = [*closure.start, *closure.residuals, *closure.figures.values()]
+        self.closure = _Sparse(of_constants, of_inputs, at_end, all_readings, rows=rows)
+
+
+@cache
+def _compiled_moment(cycle: Cycle, template: Any) -> "_CompiledMoment":
+    return _CompiledMoment(cycle, template)
+
+
+class _CompiledMoment:
+    """What does not depend on the steps in time."""
+
+    def __init__(self, cycle: Cycle, template: Any) -> None:
+        self.cycle, size = cycle, cycle.size
         (inputs, of_inputs), (constants, of_constants) = map(
             _symbols, (template, (0.0,) * cycle.constants)
         )
@@ -72,10 +121,6 @@ class CompiledCycle:
         given = [x for setting in settings for x in flattened((inputs, setting))]
         self.given = _dense(of_constants, of_inputs, rows=given)
         """For each phase, the inputs and its setting."""
-        self.times = np.concatenate([line.times for line in lines])
-        self.widths = np.concatenate([line.widths for line in lines])
-        self.phase_of = np.repeat(np.arange(len(lines)), [len(line.times) for line in lines])
-
         (setting, of_setting), (unknowns, z) = map(_symbols, (settings[0], (0.0,) * size))
         moment = cycle.moment(inputs, setting, time := SX.sym("time"), unknowns)
         self.readings = list(moment.readings)
@@ -84,21 +129,10 @@ class CompiledCycle:
             SX(casadi.vertcat(*moment.stored, *moment.rates, *moment.readings.values()))
         )
         jacobian = casadi.jacobian(y, x)
-        self.values, self.slopes = (
-            Evaluator(casadi.Function("moment", [x, time], [out]).map(len(self.times)))
-            for out in (y, jacobian)
-        )
+        self.functions = [casadi.Function("moment", [x, time], [out]) for out in (y, jacobian)]
         self._entries = np.array(jacobian.sparsity().get_triplet())
         self.is_rate = (self._entries[0] // size) == 1
         self._given_count = x.numel() - size
-
-        stored, at_end = _symbols((0.0,) * size)
-        table, all_readings = _symbols(((0.0,) * len(self.readings),) * len(self.times))
-        moments = [dict(zip(self.readings, row, strict=True)) for row in table]
-        closure = cycle.closure(inputs, constants, stored, by_phase(cycle, moments))
-        self.names = list(closure.figures)
-        rows = [*closure.start, *closure.residuals, *closure.figures.values()]
-        self.closure = _dense(of_constants, of_inputs, at_end, all_readings, rows=rows)
 
     @cached_property
     def assemblies(self) -> list[_Assembly]:
@@ -138,7 +172,7 @@ class Point:
         size, rest = code.cycle.size, len(unknowns) - code.cycle.constants
         self.moments = unknowns[: rest - size].reshape(-1, size)
         self.start, self.constants = unknowns[rest - size : rest], unknowns[rest:]
-        given, slopes = code.given(np.append(self.constants, inputs))
+        given, slopes = code.moment.given(np.append(self.constants, inputs))
         given = given.reshape(len(code.cycle.timelines), -1)
         self.given_slopes = slopes.reshape(*given.shape, -1).copy()
         self.arguments = np.hstack([self.moments, given[code.phase_of]]).ravel()
@@ -148,10 +182,10 @@ class Point:
         before = np.vstack([self.start, stored[:-1, -1]])
         residuals = SLOPES @ (stored - before[:, None]) - code.widths[:, None, None] * rates
         self.residuals = residuals.reshape(len(stored), -1)
-        closed, slopes = code.closure(
-            np.concatenate([self.constants, inputs, self.stored[-1], self.readings.ravel()])
+        self.closure_arguments = np.concatenate(
+            [self.constants, inputs, self.stored[-1], self.readings.ravel()]
         )
-        self.closure_slopes = slopes.reshape(len(closed), -1).copy()
+        (closed,) = code.closure.values(self.closure_arguments)
         self.gaps, self.figures = np.split(closed.copy(), [size + code.cycle.constants])
         self.gaps[:size] -= self.start
 
@@ -174,12 +208,13 @@ class Factors:
         self._code = code = at.code
         size, self._outer = code.cycle.size, len(at.gaps)
         numbers = code.slopes(at.arguments, code.times)[0].reshape(len(code.widths), STAGES, -1)
-        numbers = numbers * np.where(code.is_rate, code.widths[:, None, None], 1.0)
+        numbers = numbers * np.where(code.moment.is_rate, code.widths[:, None, None], 1.0)
         if not np.isfinite(numbers).all():
             raise RuntimeError("no slopes")
         numbers, is_small = numbers.reshape(len(numbers), -1), STAGES * size <= SMALL
         own, by_given, passed, passed_by_given = (
-            each.dense(numbers) if is_small else each.sparse(numbers) for each in code.assemblies
+            each.dense(numbers) if is_small else each.sparse(numbers)
+            for each in code.moment.assemblies
         )
         self._solvers = _inverses(own) if is_small else _sparse_solvers(own)
         moved = at.given_slopes[code.phase_of[::STAGES]]
@@ -188,20 +223,27 @@ class Factors:
             np.array([matrix @ slopes for matrix, slopes in zip(matrices, moved, strict=True)])
             for matrices in (by_given, passed_by_given)
         )
-        direct, self._closure = np.split(at.closure_slopes, [moved.shape[2]], axis=1)
-        first, room = np.eye(size, size + moved.shape[2]), ((0, 0), (0, 0), (size, 0))
-        response = self._sweep(first, np.pad(self._pushes, room), np.pad(self._extras, room))[0]
-        response[:, size:] += direct
-        response[:size] -= first
-        self._response = response
-        """Of the gaps and the figures, to the start, the constants and the inputs."""
-        self.hold_back(0.0)
+        """Of each step's residuals and of what it passes on, by the constants and the inputs."""
+        closure = code.closure.slopes(at.closure_arguments)
+        self._direct = closure[:, : moved.shape[2]].toarray()
+        self._closure = closure[:, moved.shape[2] :]
+        self._closing = Subspace(self._response, self._outer, size)
 
     def hold_back(self, inertia: float) -> None:
         """With `inertia`, a correction moves the start only about 1 / inertia cycles on."""
-        size, matrix = self._code.cycle.size, self._response[: self._outer, : self._outer].copy()
-        matrix[range(size), range(size)] -= inertia
-        self._closing = linalg.lapack.dgetrf(matrix)[:2]  # if singular, no step is finite
+        self._closing.shift(inertia)
+
+    def _response(self, changes: np.ndarray) -> np.ndarray:
+        """Of the gaps and the figures, to each column's change of the start and the constants."""
+        start, constants = np.split(changes, [self._code.cycle.size])
+        response = self._direct[:, : len(constants)] @ constants
+        if changes.size:
+            pushes, extras = (x[:, :, : len(constants)] for x in (self._pushes, self._extras))
+            response += self._sweep(start, pushes @ constants, extras @ constants)[0]
+            response[: len(start)] -= start
+        if not np.isfinite(response).all():
+            raise RuntimeError("singular")
+        return response
 
     def _sweep(
         self, stored: np.ndarray, residuals: np.ndarray, extras: np.ndarray
@@ -222,14 +264,18 @@ class Factors:
         """Newton's, of all unknowns."""
         size, constants = len(at.start), len(at.constants)
         gaps = self._sweep(0 * at.start, at.residuals, 0 * self._extras[:, :, 0])[0]
-        outer = -linalg.lu_solve(self._closing, gaps[: self._outer] + at.gaps, check_finite=False)
+        gaps = gaps[: self._outer] + at.gaps
+        outer = self._closing.solve(self._response, -gaps[:, None], OF_A_CORRECTION)[0][:, 0]
         pushes, extras = (x[:, :, :constants] @ outer[size:] for x in (self._pushes, self._extras))
         changes = np.array(self._sweep(outer[:size], at.residuals + pushes, extras)[1])
-        return np.append(changes[:, self._code.order], outer)
+        return np.append(changes[:, self._code.moment.order], outer)
 
     @cached_property
     def slopes(self) -> np.ndarray:
         """Of the figures by the inputs."""
-        gaps, figures = np.split(self._response, [self._outer])
-        followed = np.linalg.solve(gaps[:, : self._outer], gaps[:, self._outer :])
-        return figures[:, self._outer :] - figures[:, : self._outer] @ followed
+        size, of_inputs = self._code.cycle.size, np.s_[..., self._code.cycle.constants :]
+        pushes, direct = self._pushes[of_inputs], self._direct[of_inputs]
+        unmoved = np.zeros((size, direct.shape[1]))
+        response = direct + self._sweep(unmoved, pushes, self._extras[of_inputs])[0]
+        gaps, figures = np.split(response, [self._outer])
+        return figures + self._closing.solve(self._response, -gaps, OF_SLOPES)[1]

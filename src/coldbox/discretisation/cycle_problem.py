@@ -1,6 +1,6 @@
 """Newton's method on a whole cycle: from a solution nearby, a coarser grid, or nothing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -78,10 +78,10 @@ def _settled(at: Point) -> Point | None:
     for _ in range(SETTLING_STEPS):
         try:
             factors = Factors(at)
+            factors.hold_back(inertia)
+            length = _length(step := factors.correction(at), at)
         except RuntimeError:
             return None
-        factors.hold_back(inertia)
-        length = _length(step := factors.correction(at), at)
         if not np.isfinite(length):
             return None
         # Whole steps can go to and fro for ever across a kink.
@@ -97,7 +97,7 @@ def _settled(at: Point) -> Point | None:
 
 
 class CycleProblem:
-    """A `Problem`. It remembers its last solution, so one of these serves one unit."""
+    """A `GridProblem`. It remembers its last solution, so one of these serves one unit."""
 
     def __init__(self, cycle: Cycle, inputs: Any) -> None:
         """`inputs` only give their shape."""
@@ -108,6 +108,7 @@ class CycleProblem:
         self._asked: tuple[np.ndarray, Point | None] | None = None
         self._last: Point | None = None
         self._factors: tuple[Point, Factors] | None = None
+        self._family = {cycle: self}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CycleProblem, (self.cycle, self._template)
@@ -120,8 +121,17 @@ class CycleProblem:
         return None if (cycle := self.cycle.coarser()) is None else self.on(cycle)
 
     def on(self, cycle: Cycle) -> "CycleProblem":
-        """The same on another grid, with no memory."""
-        return CycleProblem(cycle, self._template)
+        """The same on another grid. Those of one unit are made once, and keep their solutions."""
+        if cycle not in self._family:
+            other = self._family[cycle] = CycleProblem(cycle, self._template)
+            other._family = self._family
+        return self._family[cycle]
+
+    def on_grid(self, counts: Sequence[int]) -> "CycleProblem":
+        return self.on(self.cycle.on_grid(counts))
+
+    def results(self, inputs: Sequence[float], figures: Mapping[str, float]) -> Mapping[str, float]:
+        return self.cycle.results(nested_like(self._template, iter(inputs)), figures)
 
     def written_out(self, inputs: Sequence[Expr], unknowns: Sequence[Any]) -> list[Expr]:
         return written_out(self.cycle, nested_like(self._template, iter(inputs)), unknowns)
@@ -130,8 +140,10 @@ class CycleProblem:
         found = self.solution(inputs)
         return np.full(self.count, np.nan) if found is None else found.unknowns
 
-    def figures(self, inputs: Sequence[float], near: Point | None = None) -> dict[str, float]:
-        found = self.solution(inputs, near)
+    def figures(
+        self, inputs: Sequence[float], near: "CycleProblem | None" = None
+    ) -> dict[str, float]:
+        found = self.solution(inputs, None if near is None else near.solution(inputs))
         numbers = [np.nan] * len(self.names) if found is None else found.figures.tolist()
         return dict(zip(self.names, numbers, strict=True))
 

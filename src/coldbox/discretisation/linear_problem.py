@@ -61,7 +61,7 @@ def linear_problem(form: Callable[..., Any], inputs: int, *options: Any) -> "Lin
 
 
 class LinearProblem:
-    """It is also a `Procedure`, from the inputs to the figures."""
+    """A `GridProblem`, if its form has `results`, and its last options are the grid's counts."""
 
     def __init__(self, form: Callable[..., Any], inputs: int, options: tuple[Any, ...]) -> None:
         self._make, self._inputs, self._options = form, inputs, options
@@ -79,6 +79,15 @@ class LinearProblem:
 
     def __repr__(self) -> str:
         return f"{self._make.__qualname__}{self._options}"
+
+    def on_grid(self, counts: Sequence[int]) -> "LinearProblem":
+        return linear_problem(self._make, self._inputs, *self._options[: -len(counts)], *counts)
+
+    def figures(self, inputs: Sequence[float], near: Any = None) -> dict[str, float]:
+        return self.solution(inputs).figures
+
+    def results(self, inputs: Sequence[float], figures: Mapping[str, float]) -> Mapping[str, float]:
+        return self.form.results(inputs, figures)
 
     def unknowns(self, inputs: Sequence[float]) -> np.ndarray:
         return self.solution(inputs).unknowns[:-1]

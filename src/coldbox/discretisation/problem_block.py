@@ -17,19 +17,23 @@ from coldbox.quantities import NUMBER
 from coldbox.variables import Quantity, Recipe
 
 
-class Problem(Protocol):
-    """Many equations, which lead from a few inputs to a few figures."""
+class Called(Protocol):
+    """A function from a few inputs to a few figures."""
 
     @property
     def names(self) -> Sequence[str]:
         """Of the figures."""
 
+    def __call__(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """As a `Procedure`."""
+
+
+class Problem(Called, Protocol):
+    """Many equations, which a call solves for the figures."""
+
     @property
     def count(self) -> int:
         """Of the equations, and of their unknowns."""
-
-    def __call__(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A `Procedure` that solves them."""
 
     def unknowns(self, inputs: Sequence[float]) -> np.ndarray: ...
 
@@ -41,9 +45,12 @@ class ProblemBlock(ScalarBlock):
     """It has a variable for each figure. Until it is written out, the problem solves its own
     equations for those, which is much quicker than compiling them with the plant's."""
 
-    def __init__(self, problem: Problem, inputs: Sequence[Expr]) -> None:
+    def __init__(self, problem: Called, inputs: Sequence[Expr]) -> None:
         super().__init__(concrete=True)
-        self.problem, self.inputs, self.is_written_out = problem, list(inputs), False
+        self.problem: Any = problem
+        self.inputs, self.is_written_out = list(inputs), False
+        self._form = self.problem
+        """What the equations stand for at present."""
         solved = NumericFormula(problem, len(inputs), problem.names)(*inputs)
         for name in problem.names:
             self.add_component(name, figure := Quantity(NUMBER))
@@ -57,12 +64,17 @@ class ProblemBlock(ScalarBlock):
         """The inputs, as the model holds them."""
         return list(map(Interpreter(), self.inputs))
 
-    def write_out(self) -> None:
+    def write_out(self, form: Problem | None = None) -> None:
+        """With a `form`, its equations take the place of the problem's, or of an earlier form's."""
         if self.is_written_out:
-            return
-        count, self.is_written_out = self.problem.count, True
+            if form is None:
+                return
+            self.del_component(self.balance)
+            self.del_component(self.node)
+        self._form = form or self.problem
+        count, self.is_written_out = self._form.count, True
         self.node, self.balance = Var(range(count)), ConstraintList()
-        rows = self.problem.written_out(self.inputs, nodes := list(self.node.values()))
+        rows = self._form.written_out(self.inputs, nodes := list(self.node.values()))
         for residual in rows[:count]:
             self.balance.add(EqualityExpression((0.0, residual)))
         for figure, row in zip(self._figures(), rows[count:], strict=True):
@@ -70,10 +82,10 @@ class ProblemBlock(ScalarBlock):
         self.recipe = Recipe(dict(enumerate(self.inputs)), nodes, self._start_values)
 
     def _start_values(self, inputs: dict[int, float], _: set[int]) -> list[float]:
-        return self.problem.unknowns(list(inputs.values())).tolist()
+        return self._form.unknowns(list(inputs.values())).tolist()
 
     def _fill(self, inputs: list[float]) -> Iterator[tuple[Any, float]]:
-        return zip(self._figures(), self.problem(np.array([inputs]))[0][0].tolist(), strict=True)
+        return zip(self._figures(), self._form(np.array([inputs]))[0][0].tolist(), strict=True)
 
     def stand_in(self) -> StandIn:
-        return StandIn(self.problem, self.inputs, self._figures(), inside=[self], fill=self._fill)
+        return StandIn(self._form, self.inputs, self._figures(), inside=[self], fill=self._fill)

@@ -201,6 +201,8 @@ class Search:
         if outcome is None:
             return "failed", (), (), self.failure
         violated = self.limits.names(self.limits.are_broken(outcome.x))
+        if not violated and (fault := self.readout.fault(outcome.x)):
+            return "failed", (), (), fault
         ranges = zip(self.goal.ranges, outcome.range_prices, strict=True)
         active = self.limits.names(outcome.prices != 0) + tuple(
             r.name for r, price in ranges if price

@@ -98,6 +98,8 @@ class Unit(Part):
     """A small case that works: what is given of the "unit", and of the stream at each port."""
     notice: ClassVar[str] = ""
     """What every result of it must say."""
+    refines_its_grid: ClassVar[bool] = False
+    """Whether it needs a solution to know which grid to write out."""
 
     def __init__(self, /, **given: Any) -> None:
         super().__init__(**given)
@@ -218,6 +220,10 @@ class Unit(Part):
     def write_out(self) -> None:
         """Add those of a field too, which Coldbox's own solvers can do without."""
 
+    def has_outgrown_its_grid(self) -> bool:
+        """Whether it is written out on another grid than the values in the model call for."""
+        return False
+
     def hold_geometry(self) -> None:
         """Turn from design to rating: keep the size in the model, and free what it was for."""
 
@@ -237,6 +243,10 @@ class Unit(Part):
     def profile_figures(self, profile: Profile) -> dict[str, tuple[Kind, float]]:
         """More quantities to report, which follow from the solved `profile`."""
         return {}
+
+    def fault(self) -> str | None:
+        """Why the solution that the model holds is not accurate enough to count as solved."""
+        return None
 
     def warnings(self) -> list[str]:
         """About the solution that the model holds."""

@@ -19,6 +19,7 @@ class Readout:
         self.equations, self._units = equations, units
         self.limits = Limits(equations, model_conditions(equations))
         self.states = States(equations)
+        self._with_faults = [unit for unit in units.values() if type(unit).fault is not Unit.fault]
         self._tables: dict[tuple, Table] = {}
 
     @cached_property
@@ -46,6 +47,17 @@ class Readout:
         if fault:
             raise InputError(fault)
         return broken
+
+    def fault(self, x: np.ndarray) -> str | None:
+        """Why the solution x is not accurate enough. The model keeps the values that it had."""
+        if not (units := self._with_faults):
+            return None
+        before = self.equations.read()
+        try:
+            self.equations.write(x)
+            return next((f"{unit.label}: {why}" for unit in units if (why := unit.fault())), None)
+        finally:
+            self.equations.write(before)
 
     @cached_property
     def _unit_table(self) -> Table:
@@ -76,6 +88,8 @@ class Readout:
         if result.violated:
             result.status, result.message = "infeasible", result.violated[0]["message"]
         else:
+            if fault := self.fault(x):
+                result.status, result.message = "failed", fault
             result.warnings += self.states.doubts(x)
             for name, unit in self._units.items():
                 beyond = [w for curve, x in unit.characteristics for w in curve.warnings(x)]

@@ -100,6 +100,9 @@ class Runner:
     def write_out(self) -> None:
         """Give the model all its equations."""
         self._settings.complete()
+        if refining := [unit for unit in self._network.units.values() if unit.refines_its_grid]:
+            self.start()  # the solution decides on their grids
+            self._network.is_written_out &= not any(u.has_outgrown_its_grid() for u in refining)
         if not self._network.is_written_out:
             self._settings.unfold(fields=True)
             self._solved_revision = None
@@ -134,7 +137,7 @@ class Runner:
     def solve(self, solver: str) -> Result:
         method, begun = find_solver(solver), None
         is_uncompiled = self.is_uncompiled()
-        if method is not ipopt.solve:
+        if method is not ipopt.solve or self._network.is_written_out:
             self.write_out()
         with limited(self.time_limit or math.inf):
             if is_uncompiled and method is ipopt.solve:

@@ -149,6 +149,9 @@ class SweepWork:
                     simulator.violations(batch[:, i])
             except InputError as error:
                 notes[i] = ("infeasible", ("fluid_range",), (), str(error))
+        for i in np.flatnonzero(~broken.any(axis=1)).tolist():
+            if i not in notes and (fault := simulator.fault(batch[:, i])):
+                notes[i] = ("failed", (), (), fault)
         figures = table.array(batch).T
         figures[list(notes)] = np.nan
         by_pattern: dict[bytes, Note] = {}

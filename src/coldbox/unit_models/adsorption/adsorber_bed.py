@@ -6,9 +6,9 @@ resolve a skin of a hundredth of the radius.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -17,16 +17,17 @@ from numpy.polynomial import legendre
 from scipy import linalg
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, Formula, exp, log, shared
+from coldbox.algebra import Expr, exp, log, shared
 from coldbox.discretisation.collocation import combined
 from coldbox.discretisation.grid import gauss
-from coldbox.interpreter import value
+from coldbox.discretisation.grid_error import Direction
+from coldbox.discretisation.series import Series
 from coldbox.quantities import Parameter
 from coldbox.unit_models.apparatus.standalone import Standalone
-from coldbox.unit_models.distributed import GRID_ERROR
 from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.refining import GRID_TOLERANCE, Refining
 
-MOMENTS, SLOWLY = 16, 4.0
+MORE_MOMENTS, SLOWLY = 4, 4.0
 RESULTS = {
     "heating_time": Parameter(q.TIME),
     "centre_lag": Parameter(q.TEMPERATURE_DIFFERENCE, doc="behind the wall, at the ramp's end"),
@@ -105,7 +106,7 @@ def _ramp(count: int, radial: Expr, axial: Expr, rise: Expr) -> SimpleNamespace:
     # The moments crowd at the start, and thin out as the slowest mode dies away.
     pace = shared((r.decay[0] * radial + z.decay[0] * axial) / SLOWLY)
     reach = shared(1 - exp(-pace))
-    for u, weight in zip(*(each.tolist() for each in gauss(MOMENTS)), strict=True):
+    for u, weight in zip(*(each.tolist() for each in gauss(count + MORE_MOMENTS)), strict=True):
         left = shared(1 - u**2 * reach)
         cooler = shared(rise * (1 - (time := shared(-log(left) / pace))))
         step = 2 * u * weight * reach / (pace * left)
@@ -118,12 +119,16 @@ def _ramp(count: int, radial: Expr, axial: Expr, rise: Expr) -> SimpleNamespace:
     )
 
 
-@cache
-def _formula(count: int) -> Formula:
-    return Formula(partial(_ramp, count), 3)
+def _results(_: Sequence[float], figures: Mapping[str, float]) -> dict[str, float]:
+    return {
+        "centre_lag": figures["centre"],
+        "heat": 1 - figures["mean"],
+        "peak_heat_flow": 1 - figures["unheated"],
+        "entropy_produced": figures["entropy"],
+    }
 
 
-class AdsorberBed(Standalone):
+class AdsorberBed(Standalone, Refining):
     """A cylinder of adsorbent whose wall is heated at a steady rate. Nothing desorbs."""
 
     parameters = {
@@ -137,7 +142,8 @@ class AdsorberBed(Standalone):
         "T_ambient": Parameter(q.AMBIENT, 298.15),
         "heating_rate": Parameter(q.positive_kind("rate of temperature difference", "K/s"), 0.05),
         "max_lag": Parameter(q.TEMPERATURE_DIFFERENCE.within(above=0)),
-        "modes": Parameter(q.Count(3, 40), 12, "in each direction"),
+        "modes": Parameter(q.Count(3, 40), 12, "the least, in each direction"),
+        **GRID_TOLERANCE,
         **RESULTS,
     }
     on_demand = frozenset({*RESULTS, "max_lag"})
@@ -148,8 +154,10 @@ class AdsorberBed(Standalone):
         capacity = shared(per_volume * math.pi * self.radius**2 * self.height)
         self.define("heating_time", ramp, per=self.heating_rate)
         reach = shared(self.conductivity / per_volume * self.heating_time)
-        self._groups = [reach / self.radius**2, reach / (self.height / 2) ** 2, ramp / self.T_end]
-        found = _formula(self.modes)(*self._groups)
+        groups = [reach / self.radius**2, reach / (self.height / 2) ** 2, ramp / self.T_end]
+        series = Series(_ramp, self.modes, ("centre", "mean", "unheated", "entropy"), _results)
+        modes = Direction("modes", self.modes, 64, growth=1.4, is_spectral=True)
+        found = self.add_refined(series, groups, [modes])
         self.define("centre_lag", ramp * found.centre)
         self.define("T_mean", self.T_end - ramp * found.mean)
         self.define("heat", capacity * (self.T_mean - self.T_start))
@@ -169,21 +177,11 @@ class AdsorberBed(Standalone):
         assert isinstance(kind, q.Kind)
         self.second_law = Limit(kind, self.entropy_produced, at_least=0.0, why=why, secondary=True)
 
-    def warnings(self) -> list[str]:
-        groups = list(map(value, self._groups))
-        ours, finer = (_ramp(count, *groups) for count in (self.modes, self.modes + 6))
-        change = max(
-            abs(ours.entropy / finer.entropy - 1),
-            abs(ours.centre / finer.centre - 1),
-            abs((1 - ours.unheated) / (1 - finer.unheated) - 1),
-        )
-        text = f"the grid is too coarse: a finer one changes a result by {change:.1%}. Raise modes"
-        return [text] if change > GRID_ERROR else []
-
     def solved_profile(self) -> Mapping[str, Any]:
         """At the ramp's end, from the centre to the side and to an end."""
-        r, z, x = _modes(self.modes, True), _modes(self.modes, False), np.linspace(0, 1, 41)
-        lags = _lags(r, z, *map(value, self._groups[:2]))
+        count, x = self.solved_problem().terms, np.linspace(0, 1, 41)
+        r, z = _modes(count, True), _modes(count, False)
+        lags = _lags(r, z, *self.field.numbers()[:2])
         outwards, upwards = _field(lags, r.at(x), z.at(x[:1])), _field(lags, r.at(x[:1]), z.at(x))
         T_end, ramp = self.T_end.value, self.T_end.value - self.T_start.value
         return {

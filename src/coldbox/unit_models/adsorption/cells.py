@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldbox.algebra import Expr, shared, sqrt
+from coldbox.algebra import Expr, log, shared, sqrt
 from coldbox.properties.adsorption import isotherms
 
 ISOTHERMS = ("langmuir", "linear", "independent", "dual_site")
@@ -42,6 +42,11 @@ def isotherm_of(name: str, sites: Sequence[Site]) -> isotherms.Isotherm:
     if name == "linear":
         return isotherms.Linear(sites[0].henry)
     return (isotherms.Langmuir if name == "langmuir" else isotherms.IndependentLangmuir)(*sites[0])
+
+
+def unmixed(y: Expr) -> Expr:
+    """Less the entropy of mixing, over R. A grid may leave y just outside 0 to 1."""
+    return sum(share * log(share**2 + 1e-30) / 2 for share in (y, shared(1 - y)))
 
 
 def entering(flux: Expr, outside: Expr, inside: Expr) -> Expr:

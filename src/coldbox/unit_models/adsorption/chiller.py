@@ -11,6 +11,7 @@ from pyomo.core import Block, Constraint
 from coldbox import quantities as q
 from coldbox.algebra import Expr, Least, exp, horner, log, shared, sqrt
 from coldbox.discretisation.collocation import combined
+from coldbox.discretisation.grid_error import Direction
 from coldbox.errors import InputError
 from coldbox.procedures import Usual
 from coldbox.properties.adsorption.adsorbents import FOR_VAPOUR
@@ -23,6 +24,7 @@ from coldbox.unit_models.adsorption.named import OfAdsorbent, adsorbent_among
 from coldbox.unit_models.apparatus.standalone import Standalone
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
+from coldbox.unit_models.refining import GRID_TOLERANCE
 from coldbox.unit_models.stream import FluidName, Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, Port
 from coldbox.variables import Quantity
@@ -44,7 +46,8 @@ BED = {
     "cooling_time": Parameter(q.TIME, 400.0),
     "T_evaporation": Parameter(q.AMBIENT, 283.15),
     "T_condensation": Parameter(q.AMBIENT, 306.15),
-    "time_steps": Parameter(q.Count(4, 512), 32, "in each half of the cycle"),
+    "time_steps": Parameter(q.Count(4, 512), 32, "the least, in each half of the cycle"),
+    **GRID_TOLERANCE,
 }
 RESULTS = {
     "cop": Parameter(q.NUMBER),
@@ -58,6 +61,7 @@ RESULTS = {
 OF_LIQUID, OF_VAPOUR = 7, 5
 """States through which a polynomial is laid."""
 NEAR_CRITICAL = 0.97
+FLOORS = {"cooling": LEAST_ROOM, "cop": LEAST_ROOM}
 
 
 def _chebyshev(count: int) -> list[float]:
@@ -128,7 +132,8 @@ class HeatDrivenBed(Cyclic, OfAdsorbent):
             Half(self.heating_time, heating, 1.0, ratio, -1.0, tuple(desorbed)),
             Half(self.cooling_time, cooling, coolant, 1.0, 1.0, adsorbed),
         )
-        found = self.add_cycle(HeatSwing(self.time_steps), inputs)
+        in_time = Direction("time_steps", self.time_steps, 1024, fewest=2)
+        found = self.add_cycle(HeatSwing(self.time_steps), inputs, [in_time], FLOORS)
         power = shared(mass * HEAT / (self.heating_time + self.cooling_time))
         self.define("loading_swing", most * found.swing)
         self.define("T_bed_max", T_low + span * found.hottest)
@@ -174,11 +179,7 @@ class HeatDrivenBed(Cyclic, OfAdsorbent):
         )
 
     def warnings(self) -> list[str]:
-        def results(swing: float, heat: float, **_: float) -> dict[str, float]:
-            return {"cooling": swing, "cop": swing / heat}
-
-        found = self.coarseness(results, {"time_steps": self.field.problem.cycle.halved()})
-        medium = self.fluid.medium
+        found, medium = [], self.fluid.medium
         if self.T_bed_max() > NEAR_CRITICAL * medium.data.T_critical:
             found.append("so near the critical point, the adsorbed liquid's enthalpy is rough")
         own = FOR_VAPOUR[self.adsorbent or "silica_gel"].constants
@@ -189,7 +190,7 @@ class HeatDrivenBed(Cyclic, OfAdsorbent):
     def solved_profile(self) -> Mapping[str, Any]:
         """The bed's pressure is that of its valve while this is open, and else its own."""
         bed, _, readings = self.solved_cycle()
-        times = np.array(self.field.problem.cycle.timelines[0].times)
+        times = np.array(self.solved_problem().cycle.timelines[0].times)
         share, x = (
             np.array([readings[1][n][-1], *readings[0][n], *readings[1][n]]) for n in ("T", "x")
         )

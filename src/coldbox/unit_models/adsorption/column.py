@@ -8,12 +8,13 @@ import numpy as np
 
 from coldbox import quantities as q
 from coldbox.algebra import absolute, exp, shared, sqrt
+from coldbox.discretisation.grid_error import Direction
 from coldbox.interpreter import value
 from coldbox.quantities import Parameter
 from coldbox.unit_models.adsorption.waves import Bed, Waves
 from coldbox.unit_models.apparatus.standalone import Standalone
-from coldbox.unit_models.distributed import GRID_ERROR, Distributed
 from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.refining import GRID_TOLERANCE, Refining
 
 LEAST_MIXING = 1e-12
 RESULTS = {
@@ -30,7 +31,7 @@ RESULTS = {
 }
 
 
-class AdsorptionColumn(Standalone, Distributed):
+class AdsorptionColumn(Standalone, Refining):
     """A trace gas in a carrier passes a bed that starts clean."""
 
     parameters = {
@@ -44,7 +45,8 @@ class AdsorptionColumn(Standalone, Distributed):
         "pulse_time": Parameter(q.TIME, 5.0),
         "period": Parameter(q.TIME, 60.0, "of a wave at the inlet"),
         "breakthrough_level": Parameter(q.SHARE, 0.05),
-        "harmonics": Parameter(q.Count(20, 2000), 60),
+        "harmonics": Parameter(q.Count(20, 2000), 60, "the least"),
+        **GRID_TOLERANCE,
         **RESULTS,
     }
     on_demand = frozenset(RESULTS)
@@ -62,7 +64,8 @@ class AdsorptionColumn(Standalone, Distributed):
         self.define("plate_height", self.length, per=self.plates)
         self.define("resolution", absolute(later - mean) * passage, per=2 * sum(widths))
         signal = pulse / passage, self.breakthrough_level, 2 * math.pi * passage / self.period
-        found = self.add_field(Waves(self.harmonics), [*bed, *signal])
+        terms = Direction("harmonics", self.harmonics, 4000, fewest=16, is_spectral=True)
+        found = self.add_refined(Waves(self.harmonics), [*bed, *signal], [terms])
         self.define("peak_time", found.peak_time * passage)
         self.define("peak_height", found.peak_height)
         self.define("breakthrough_time", found.breakthrough_time * passage)
@@ -71,20 +74,8 @@ class AdsorptionColumn(Standalone, Distributed):
         why = "the bed would narrow a pulse, which is to unmix it"
         self.second_law = Limit(q.NUMBER, variance / mean**2, at_least=0.0, why=why)
 
-    def warnings(self) -> list[str]:
-        waves, inputs = self.field.problem, np.array([self.field.numbers()])
-        ours, finer = (each(inputs)[0][0, :3] for each in (waves, Waves(3 * self.harmonics)))
-        changes = np.nan_to_num(np.abs(ours / finer - 1), nan=1.0)
-        if ours[2] > 0.999:  # any time on a flat top is as good as another
-            changes[0] = 0.0
-        name, change = waves.names[changes.argmax()], changes.max()
-        text = (
-            f"the front is too steep: more harmonics change {name} by {change:.1%}. Raise harmonics"
-        )
-        return [text] if change > GRID_ERROR else []
-
     def solved_profile(self) -> Mapping[str, Any]:
-        waves, first = self.field.problem, self.field.numbers()
+        waves, first = self.solved_problem(), self.field.numbers()
         second = [self.second_henry_constant.value, *first[1:]]
         spans = [
             np.linspace(max(mean - 6 * variance**0.5, 0), mean + 6 * variance**0.5 + first[4], 120)

@@ -4,7 +4,7 @@ A temperature is a share of the way from the evaporator's to the heat source's, 
 of the largest, and heat is per kg of adsorbent, in units of `HEAT`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -134,8 +134,25 @@ class HeatSwing:
 
         return at(root_between(surplus, -0.1, 1.1)) if surplus(-0.1) < 0 < surplus(1.1) else state
 
-    def halved(self) -> "HeatSwing":
-        return HeatSwing(-(-self.time_steps // 2))
+    def results(self, bed: Inputs, figures: Mapping[str, float]) -> dict[str, float]:
+        """The entropy is that of a load and a coolant at the refrigerant's and the bed's coldest.
+        It is a small difference of the heats, and so the most sensitive."""
+        swing, heat = figures["swing"], figures["heat"]
+        cooling, T_coolant = swing * bed.cooling.h_vapour[0], bed.T_low + bed.cooling.T_source * bed.span
+        entropy = (heat + cooling) / T_coolant - heat / (bed.T_low + bed.span) - cooling / bed.T_low
+        return {
+            "cooling": swing,
+            "heat": heat,
+            "cop": swing / heat,
+            "T_bed_max": bed.T_low + figures["hottest"] * bed.span,
+            "entropy_generation": entropy,
+        }
+
+    def on_grid(self, counts: Sequence[int]) -> "HeatSwing":
+        return HeatSwing(*counts)
+
+    def in_one_step(self) -> "HeatSwing":
+        return HeatSwing(1)
 
     def coarser(self) -> None:
         return None

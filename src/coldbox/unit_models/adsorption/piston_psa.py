@@ -12,10 +12,12 @@ from coldbox import quantities as q
 from coldbox.algebra import Expr, cos, maximum, minimum, shared, sin
 from coldbox.discretisation.collocation import Timeline
 from coldbox.discretisation.cycle import Closure, Guess, Moment, Readings
+from coldbox.discretisation.grid_error import Direction
 from coldbox.quantities import Parameter
-from coldbox.unit_models.adsorption.cells import Cells, Packing, isotherm_of
+from coldbox.unit_models.adsorption.cells import Cells, Packing, isotherm_of, unmixed
 from coldbox.unit_models.adsorption.swing_bed import FEED, PACKING, SEPARATION, WORK, SwingBed
 from coldbox.unit_models.apparatus.standalone import Standalone
+from coldbox.unit_models.refining import GRID_TOLERANCE
 
 ANGLE = q.Kind("angle", "rad", at_least=-math.pi, at_most=math.pi, everyday="deg")
 RESULTS = {
@@ -26,6 +28,7 @@ RESULTS = {
     **WORK,
 }
 NO_FEED = 1e-15
+FLOORS = {"waste_fraction": 1e-3, "power": 1e-9, "separation_efficiency": 1e-4}
 COARSEST, SAMPLES = 12, 6
 
 
@@ -125,12 +128,31 @@ class Pistons:
         y = inputs.y_feed
         yield [*self.cells.at_rest(inputs.bed, 1.0, (y, y)), 1.0, y, y], []
 
-    def halved(self, cells: bool = True, time: bool = True) -> "Pistons":
-        count, steps = -(-self.cells.count // (1 + cells)), -(-self.time_steps // (1 + time))
-        return Pistons(replace(self.cells, count=count), steps)
+    def results(self, inputs: Inputs, figures: Mapping[str, float]) -> dict[str, float]:
+        light, heavy, work, cut = figures["y_light"], figures["y_heavy"], figures["work"], inputs.cut
+        least = cut * unmixed(light) + (1 - cut) * unmixed(heavy) - unmixed(inputs.y_feed)
+        is_fed = inputs.feed > NO_FEED
+        return {
+            "purity": light,
+            "waste_fraction": heavy,
+            "separation_factor": light * (1 - heavy) / (heavy * (1 - light)),
+            "p_max": figures["top"],
+            "p_min": figures["bottom"],
+            "power": work,
+            "specific_work": work / light if is_fed else 1.0,
+            "separation_efficiency": inputs.feed * least / work if is_fed else 1.0,
+        }
+
+    def on_grid(self, counts: Sequence[int]) -> "Pistons":
+        time_steps, cells = counts
+        return Pistons(replace(self.cells, count=cells), time_steps)
+
+    def in_one_step(self) -> "Pistons":
+        return replace(self, time_steps=1)
 
     def coarser(self) -> "Pistons | None":
-        return self.halved() if self.cells.count > 2 * COARSEST else None
+        halves = [-(-n // 2) for n in (self.time_steps, self.cells.count)]
+        return self.on_grid(halves) if self.cells.count > 2 * COARSEST else None
 
     def regridded(self, other: "Pistons", unknowns: np.ndarray) -> np.ndarray:
         return self.cells.regridded(other.cells, unknowns)
@@ -160,8 +182,9 @@ class PistonPsa(Standalone, SwingBed):
         "p_fill": Parameter(q.PRESSURE, 2e5, "with feed gas, at mid-stroke"),
         "feed_flow": Parameter(replace(q.MOLAR_FLOW, typical=1e-5, extensive=False), 0.0),
         "cut": Parameter(q.SHARE, 0.1, "product over feed"),
-        "cells": Parameter(q.Count(8, 320), 40, "along the bed"),
-        "time_steps": Parameter(q.Count(4, 256), 16, "in one period"),
+        "cells": Parameter(q.Count(8, 320), 40, "the least, along the bed"),
+        "time_steps": Parameter(q.Count(4, 256), 16, "the least, in one period"),
+        **GRID_TOLERANCE,
         **FEED,
         **PACKING,
         **RESULTS,
@@ -183,7 +206,8 @@ class PistonPsa(Standalone, SwingBed):
             feed * self.period / amount,
             cut,
         )
-        found = self.add_cycle(Pistons(cells, self.time_steps), inputs)
+        directions = Direction("time_steps", self.time_steps, 128, fewest=2), self.along_the_bed()
+        found = self.add_cycle(Pistons(cells, self.time_steps), inputs, directions, FLOORS)
         light, heavy, is_fed = found.y_light, found.y_heavy, feed - 1e-300
         self.add_purity(light)
         self.define("waste_fraction", maximum(heavy, 0.0))
@@ -196,16 +220,10 @@ class PistonPsa(Standalone, SwingBed):
         power = found.work * self.p_fill * volume / self.period
         self.add_work(power, cut * feed, (1 - cut) * feed, is_fed)
 
-    def warnings(self) -> list[str]:
-        def results(y_light: float, y_heavy: float, work: float, **_: float) -> dict[str, float]:
-            return {"purity": y_light, "waste_fraction": y_heavy, "power": work}
-
-        return self.bed_warnings(results)
-
     def solved_profile(self) -> Mapping[str, Any]:
         inputs, _, (readings,) = self.solved_cycle()
-        (line,) = self.field.problem.cycle.timelines
-        time = np.linspace(0, 1, SAMPLES * self.time_steps + 1)
+        (line,) = self.solved_problem().cycle.timelines
+        time = np.linspace(0, 1, SAMPLES * len(line.widths) + 1)
         c, y_heavy, y_light = (
             np.array([x[-1], *line.finely(x[-1], x, SAMPLES)])
             for x in (readings[name] for name in ("c", "y_heavy", "y_light"))

@@ -8,6 +8,7 @@ from pyomo.core import Constraint, ConstraintList
 
 from coldbox import quantities as q
 from coldbox.algebra import Expr, positive, shared
+from coldbox.discretisation.grid_error import Direction
 from coldbox.errors import InputError, listing, shown
 from coldbox.procedures import Usual
 from coldbox.quantities import MOLAR_GAS_CONSTANT as R
@@ -23,6 +24,7 @@ from coldbox.unit_models.adsorption.swing_bed import (
 )
 from coldbox.unit_models.apparatus.standalone import Standalone
 from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.refining import GRID_TOLERANCE
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import INLET, Exchange, MassBalance, Port, enthalpy_flow
 from coldbox.variables import Derived
@@ -38,8 +40,9 @@ CYCLE = {
         q.DURATION.within(at_least=0), 0.0, "of each of the two; 0 for none"
     ),
     "purge_ratio": Parameter(q.NUMBER.within(at_least=0), 0.5, "purge over net product"),
-    "cells": Parameter(q.Count(8, 320), 40, "along the bed"),
-    "time_steps": Parameter(q.Count(2, 64), 4, "in each step of the cycle"),
+    "cells": Parameter(q.Count(8, 320), 40, "the least, along the bed"),
+    "time_steps": Parameter(q.Count(2, 64), 4, "the least, in each step of the cycle"),
+    **GRID_TOLERANCE,
 }
 RESULTS = {
     **SEPARATION,
@@ -51,6 +54,7 @@ RESULTS = {
     "p_equalised": Parameter(q.PRESSURE, doc="at which two beds meet"),
 }
 LIGHT_GASES = ("Oxygen", "Argon")
+FLOORS = {"waste_fraction": 1e-2, "separation_efficiency": 1e-3}
 
 
 class SkarstromBed(SwingBed):
@@ -65,8 +69,10 @@ class SkarstromBed(SwingBed):
         inputs = Inputs(
             packing, y_feed, p_low / p_high, durations, product / flow, self.purge_ratio
         )
-        cycle = Skarstrom(cells, self.time_steps, by_feed=self.pressurisation == "feed")
-        found = self.add_cycle(cycle, inputs)
+        steps = self.time_steps
+        cycle = Skarstrom(cells, steps, steps, by_feed=self.pressurisation == "feed")
+        in_time = Direction("time_steps", steps, 32), Direction("feed_steps", steps, 64)
+        found = self.add_cycle(cycle, inputs, [*in_time, self.along_the_bed()], FLOORS)
         self.add_purity(found.purity)
         light, feed = shared(product * self.purity), shared(found.feed * flow)
         self.define("feed_flow", feed)
@@ -76,21 +82,17 @@ class SkarstromBed(SwingBed):
         self.define("p_equalised", found.middle * p_high, exists_if=self.equalisation_time - 1e-4)
         return feed
 
-    def warnings(self) -> list[str]:
-        return self.bed_warnings(
-            lambda purity, feed, **_: {"purity": purity, "recovery": purity / feed}
-        )
-
     def solved_profile(self) -> Mapping[str, Any]:
         """At the end of each step that takes place."""
         inputs, found, _ = self.solved_cycle()
-        ends = np.cumsum([len(line.times) for line in self.field.problem.cycle.timelines]) - 1
+        cycle = self.solved_problem().cycle
+        ends, cells = np.cumsum([len(x.times) for x in cycle.timelines]) - 1, cycle.cells.count
         steps = np.flatnonzero(inputs.durations)
-        places = (np.arange(self.cells) + 0.5) / self.cells
+        places = (np.arange(cells) + 0.5) / cells
         return {
             "share_of_length": np.tile(places, len(steps)),
-            "step": np.repeat(steps, self.cells).astype(float),
-            "light_fraction": np.clip(found.moments[ends[steps], : self.cells], 0, 1),
+            "step": np.repeat(steps, cells).astype(float),
+            "light_fraction": np.clip(found.moments[ends[steps], :cells], 0, 1),
         }
 
 

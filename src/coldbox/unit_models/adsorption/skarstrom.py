@@ -1,7 +1,7 @@
 """Skarstrom's steps as a cycle: Kravchenko (2016), chapter 3. Scaled as `cells` has it, with the
 high pressure for the reference."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from coldbox.algebra import Expr, shared
 from coldbox.discretisation.collocation import Timeline
 from coldbox.discretisation.cycle import Closure, Guess, Moment, Readings
-from coldbox.unit_models.adsorption.cells import Cells, Packing
+from coldbox.unit_models.adsorption.cells import Cells, Packing, unmixed
 
 STEPS = ("equalisation up", "pressurisation", "feed", "equalisation down", "blowdown", "purge")
 INSTANT = 1e-6
@@ -51,6 +51,8 @@ class Skarstrom:
 
     cells: Cells
     time_steps: int
+    feed_steps: int
+    """The feed has its own, as a front that reaches the product's end needs far more."""
     by_feed: bool
     constants = 4
 
@@ -65,7 +67,7 @@ class Skarstrom:
     @property
     def timelines(self) -> list[Timeline]:
         whole, brief = (Timeline.graded(n) for n in (self.time_steps, -(-self.time_steps // 4)))
-        return [brief if step.startswith("equalisation") else whole for step in STEPS]
+        return [brief, whole, Timeline.graded(self.feed_steps), brief, whole, whole]
 
     def settings(self, inputs: Inputs, constants: Sequence[Expr]) -> list[Step]:
         (purity, returned, middle, y_passed), low = constants, inputs.low
@@ -124,15 +126,33 @@ class Skarstrom:
         at_rest = self.cells.at_rest(inputs.bed, low, (inputs.y_feed, y))
         yield at_rest, [y, returned, (1 + low) / 2, y]
 
-    def halved(self, cells: bool = True, time: bool = True) -> "Skarstrom":
-        return replace(
-            self,
-            cells=replace(self.cells, count=-(-self.cells.count // (1 + cells))),
-            time_steps=-(-self.time_steps // (1 + time)),
-        )
+    def results(self, inputs: Inputs, figures: Mapping[str, float]) -> dict[str, float]:
+        """The work lies between that of a compressor alone and of a vacuum pump alone. The latter
+        follows the waste, and is the more sensitive."""
+        purity, feed, product, y = figures["purity"], figures["feed"], inputs.product, inputs.y_feed
+        waste = feed - product
+        y_waste = (feed * y - product * purity) / waste
+        least = product * unmixed(min(purity, 1.0)) + waste * unmixed(y_waste) - feed * unmixed(y)
+        return {
+            "purity": purity,
+            "waste_fraction": y_waste,
+            "recovery": purity / feed,
+            "power": waste,
+            "specific_work": waste / purity,
+            "separation_efficiency": least / waste,
+            "p_equalised": figures["middle"],
+        }
+
+    def on_grid(self, counts: Sequence[int]) -> "Skarstrom":
+        time_steps, feed_steps, cells = counts
+        return Skarstrom(replace(self.cells, count=cells), time_steps, feed_steps, self.by_feed)
+
+    def in_one_step(self) -> "Skarstrom":
+        return replace(self, time_steps=1, feed_steps=1)
 
     def coarser(self) -> "Skarstrom | None":
-        return self.halved() if self.cells.count > 2 * COARSEST else None
+        halves = [-(-n // 2) for n in (self.time_steps, self.feed_steps, self.cells.count)]
+        return self.on_grid(halves) if self.cells.count > 2 * COARSEST else None
 
     def regridded(self, other: "Skarstrom", unknowns: np.ndarray) -> np.ndarray:
         return self.cells.regridded(other.cells, unknowns)

@@ -2,15 +2,14 @@
 pressure drop."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, log, minimum, shared
+from coldbox.algebra import Expr, minimum, shared
+from coldbox.discretisation.grid_error import Direction
 from coldbox.properties.adsorption.adsorbents import FOR_AIR
 from coldbox.quantities import MOLAR_GAS_CONSTANT as R
 from coldbox.quantities import Parameter
-from coldbox.unit_models.adsorption.cells import ISOTHERMS, Cells, Packing, Site, isotherm_of
+from coldbox.unit_models.adsorption.cells import ISOTHERMS, Cells, Packing, Site, isotherm_of, unmixed
 from coldbox.unit_models.adsorption.cyclic import Cyclic
 from coldbox.unit_models.adsorption.named import OfAdsorbent, adsorbent_among
 from coldbox.unit_models.limit import Limit
@@ -53,11 +52,8 @@ WORK = {
     "separation_efficiency": Parameter(q.FRACTION, doc="the least work over the work"),
 }
 OFF_TEMPERATURE = 5.0
-
-
-def _order(y: Expr) -> Expr:
-    """Less the entropy of mixing, over R. A grid may leave y just outside 0 to 1."""
-    return sum(share * log(share**2 + 1e-30) / 2 for share in (y, shared(1 - y)))
+MOST_CELLS = 160
+"""The work of a solve grows as their square."""
 
 
 class SwingBed(Cyclic, OfAdsorbent):
@@ -84,6 +80,9 @@ class SwingBed(Cyclic, OfAdsorbent):
         packing = Packing(self.voidage * ratio, 1 - self.voidage, rates, mixing, scaled)
         return Cells(self.cells, self.isotherm), packing, held
 
+    def along_the_bed(self) -> Direction:
+        return Direction("cells", self.cells, MOST_CELLS, fewest=4)
+
     def add_purity(self, purity: Expr) -> None:
         """A grid's own error must not lift it above 1."""
         self.define("purity", minimum(purity, 1.0))
@@ -96,8 +95,8 @@ class SwingBed(Cyclic, OfAdsorbent):
     def add_work(self, power: Expr, product: Expr, waste: Expr, exists_if: Expr = None) -> None:
         """With these flows in mol/s, for a bed without streams."""
         T, y_feed = self.temperature, self.light_fraction
-        order = product * _order(self.purity) + waste * _order(self.waste_fraction)
-        least = shared(R * T * (order - (product + waste) * _order(y_feed)))
+        order = product * unmixed(self.purity) + waste * unmixed(self.waste_fraction)
+        least = shared(R * T * (order - (product + waste) * unmixed(y_feed)))
         self.define("power", power)
         self.define("specific_work", self.power, product * self.purity, exists_if)
         self.define("separation_efficiency", least, self.power, exists_if)
@@ -106,10 +105,8 @@ class SwingBed(Cyclic, OfAdsorbent):
         why = "it would part the gases with {excess} less than the least work"
         self.second_law = Limit(q.POWER, self.power, at_least=least, why=why)
 
-    def bed_warnings(self, results: Callable[..., Mapping[str, float]]) -> list[str]:
-        cycle: Any = self.field.problem.cycle
-        halved = {"cells": cycle.halved(time=False), "time_steps": cycle.halved(cells=False)}
-        found = self.coarseness(results, halved)
+    def warnings(self) -> list[str]:
+        found = []
         if self.adsorbent is not None:
             T, own = self._temperature[0].value, FOR_AIR[self.adsorbent].constants["temperature"]
             if abs(T - own) > OFF_TEMPERATURE:

@@ -3,7 +3,7 @@
 Lengths are shares of the bed's, and times are in L / G.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,12 +12,15 @@ import numpy as np
 from coldbox.algebra import Expr, clip, exp, maximum, positive, root_between, shared, sqrt
 from coldbox.discretisation import laplace
 from coldbox.discretisation.collocation import combined
+from coldbox.discretisation.grid_error import smooth_step
 
 EARLIEST, ORIGIN, LATEST = 7.0, 12.0, 15.0
 """In standard deviations from the mean time. Outside the first and the last nothing happens, and
 counting time from the second lets a few harmonics serve any number of plates."""
 SOON, LEVEL_TOP = 1e-4, 1e-6
 """The latter puts the top of a long, flat pulse at its middle."""
+FLAT_TOP = 0.998, 0.999
+"""Between these heights a pulse's top becomes so flat that any time on it is as good as another."""
 
 
 class Bed(NamedTuple):
@@ -70,14 +73,18 @@ class Bed(NamedTuple):
         return wave, leaving / entering
 
 
+def _admits(inputs: np.ndarray) -> bool:
+    return bool((inputs[[0, 2, 3, 4, 6]] > 0).all())
+
+
 Roots = Callable[[Any], Any]
 """The outlet's root for a harmonic."""
 
 
 @dataclass(frozen=True)
 class Waves:
-    """A `Problem`. Its inputs are a `Bed`, the pulse's length, the level and the frequency. Its
-    unknowns are the two times, and then the outlet's root for each harmonic."""
+    """A `GridProblem`. Its inputs are a `Bed`, the pulse's length, the level and the frequency.
+    Its unknowns are the two times, and then the outlet's root for each harmonic."""
 
     harmonics: int
     names = ("peak_time", "breakthrough_time", "peak_height", "ln_amplitude", "lag")
@@ -177,6 +184,22 @@ class Waves:
         self._rows(inputs, times, roots)
         return np.append(times, np.concatenate(found).view(float))
 
+    def on_grid(self, counts: Sequence[int]) -> "Waves":
+        return Waves(*counts)
+
+    def figures(self, inputs: Sequence[float], near: Any = None) -> dict[str, float]:
+        if not _admits(np.array(inputs)):
+            return dict.fromkeys(self.names, np.nan)
+        numbers = self._in_numbers(np.append(self.times(inputs), inputs))[2:]
+        return dict(zip(self.names, numbers.tolist(), strict=True))
+
+    def results(self, inputs: Sequence[float], figures: Mapping[str, float]) -> dict[str, float]:
+        """The gain of a wave is exact."""
+        flat = float(smooth_step((figures["peak_height"] - FLAT_TOP[0]) / (FLAT_TOP[1] - FLAT_TOP[0])))
+        middle = Bed(*inputs[:4]).moments()[0] + inputs[4] / 2
+        found = {name: figures[name] for name in ("peak_height", "breakthrough_time")}
+        return found | {"peak_time": (1 - flat) * figures["peak_time"] + flat * middle}
+
     def _in_numbers(self, x: np.ndarray) -> np.ndarray:
         inputs = x[2:].tolist()
         return np.array(self._rows(inputs, x[:2].tolist(), Bed(*inputs[:4]).outlet_root))
@@ -194,7 +217,7 @@ class Waves:
         values = np.full((len(inputs), len(self.names)), np.nan)
         slopes = np.full((*values.shape, inputs.shape[1]), np.nan)
         for call, each in enumerate(inputs):
-            if not (each[[0, 2, 3, 4, 6]] > 0).all():
+            if not _admits(each):
                 continue
             x = np.append(self.times(each.tolist()), each)
             if np.isfinite(whole := np.column_stack(list(self._differences(x)))).all():

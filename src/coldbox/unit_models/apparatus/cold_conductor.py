@@ -6,13 +6,14 @@ from typing import Any
 
 from coldbox import quantities as q
 from coldbox.algebra import Expr, shared
+from coldbox.discretisation.grid_error import Direction
 from coldbox.interpreter import value
 from coldbox.quantities import Parameter
 from coldbox.unit_models.apparatus import stream_tube
 from coldbox.unit_models.apparatus.solid_of_revolution import Shape, solid_of_revolution
 from coldbox.unit_models.apparatus.standalone import Standalone
-from coldbox.unit_models.distributed import Distributed
 from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.refining import GRID_TOLERANCE, Refining
 from coldbox.unit_models.unit import Exchange
 
 HEAT_FLUX = q.positive_kind("heat flux", "W/m^2")
@@ -28,7 +29,7 @@ RESULTS = {
 SHAPE = q.Choice(("stepped", "flared", "streamline"))
 
 
-class ColdConductor(Standalone, Distributed):
+class ColdConductor(Standalone, Refining):
     """A solid of revolution that joins an object on a small contact to a coolant on a wide face."""
 
     parameters = {
@@ -47,7 +48,8 @@ class ColdConductor(Standalone, Distributed):
         "T_contact": Parameter(q.TEMPERATURE, 273.15),
         "T_coolant": Parameter(q.TEMPERATURE, 194.7),
         "max_mass": Parameter(q.MASS, doc="unset: no limit"),
-        "degree": Parameter(q.Count(1, 8), 3, "of the elements' polynomials"),
+        "degree": Parameter(q.Count(1, 8), 3, "the least, of the elements' polynomials"),
+        **GRID_TOLERANCE,
         **RESULTS,
     }
     on_demand = frozenset({*RESULTS, "rod_diameter", "max_mass"})
@@ -92,7 +94,9 @@ class ColdConductor(Standalone, Distributed):
             self.define("rod_diameter", self.contact_diameter)
         sizes = self.contact_diameter / 2, self.rod_diameter / 2, self.length, self.head_length
         shape = _, rod, length, head = Shape(*(shared(size / radius) for size in sizes))
-        field = self.add_field(solid_of_revolution(self.shape == "flared", self.degree), shape)
+        solid = solid_of_revolution(self.shape == "flared", self.degree)
+        degree = Direction("degree", self.degree, 8, growth=1.4, is_spectral=True)
+        field = self.add_refined(solid, shape, [degree])
         mean_square = (1 + rod + rod**2) / 3 if self.shape == "flared" else 1
         volume = math.pi * (mean_square * head + rod**2 * (length - head))
         return [radius], {"rim": field.rim, "mean": field.mean, "volume": volume}
@@ -110,10 +114,7 @@ class ColdConductor(Standalone, Distributed):
         T = value(self.T_contact) - gradient * scale * rows["drop"]
         return {"z": scale * rows["z"], "r": scale * rows["r"], "T": T}
 
-    def warnings(self) -> list[str]:
-        if self.has("tube"):
-            is_thin = value(self.length / self._scale[0]) < stream_tube.THINNEST
-            return ["the parent is too flat for its series, so the drops are rough"] * is_thin
-        finer = solid_of_revolution(self.shape == "flared", self.degree + 1)
-        at_rim = self.grid_warnings(finer, lambda rim, mean: rim, "temperature_drop", "degree")
-        return self.grid_warnings(finer, lambda rim, mean: mean, "mean_drop", "degree") or at_rim
+    def fault(self) -> str | None:
+        if self.has("tube") and value(self.length / self._scale[0]) < stream_tube.THINNEST:
+            return "the parent is too flat for its series"
+        return super().fault()

@@ -5,7 +5,7 @@ The section is cut into blocks along the edges where the flux is singular, and t
 towards those. Each block is a stretched square, so the grid follows the shape smoothly.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -148,6 +148,9 @@ class SolidOfRevolution:
         self.equations = LinearEquations(
             [balance[is_unknown]], {"rim": drop[-1:, -1:], "mean": mean}
         )
+
+    def results(self, inputs: Sequence[float], figures: Mapping[str, float]) -> dict[str, float]:
+        return {"temperature_drop": figures["rim"], "mean_drop": figures["mean"]}
 
     def profile(self, solution: Solution) -> dict[str, np.ndarray]:
         """In rows from the axis to the surface. A step has two rows at one height."""

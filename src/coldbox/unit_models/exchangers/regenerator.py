@@ -12,17 +12,18 @@ from pyomo.core import Block, Constraint
 
 from coldbox import quantities as q
 from coldbox.algebra import Expr, Least, log, maximum, minimum, shared, sqrt
+from coldbox.discretisation.grid_error import Direction
 from coldbox.errors import InputError
 from coldbox.interpreter import value
 from coldbox.procedures import Usual
 from coldbox.properties import Medium
 from coldbox.properties.pure.fluid import Fluid
 from coldbox.quantities import Parameter
-from coldbox.unit_models.distributed import Distributed
 from coldbox.unit_models.exchangers.profile.temperature_wave import Groups, temperature_wave
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.ranges import transport_warnings
+from coldbox.unit_models.refining import GRID_TOLERANCE, Refining
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import COUNTERFLOW, MassBalance
 from coldbox.variables import Quantity
@@ -34,6 +35,7 @@ REYNOLDS_RANGE, POROSITY_RANGE = (1.0, 3400.0), (0.62, 0.78)
 UNEVEN_CP = 0.05
 SHORT = 0.3
 """K."""
+FLOORS = {"ineffectiveness": 1e-4}
 
 BED = {
     "frequency": Parameter(q.FREQUENCY, 24.0, "of a hot and a cold blow together"),
@@ -46,8 +48,9 @@ BED = {
     "matrix_conductivity": Parameter(q.CONDUCTIVITY.within(above=0), 400.0, "of the wire's metal"),
     "axial_conductivity": Parameter(q.CONDUCTIVITY, 5.0, "of the bed, on its whole section"),
     "film_coefficient": Parameter(q.FILM_COEFFICIENT, doc="in place of the correlation's"),
-    "length_nodes": Parameter(q.Count(3, 60), 20),
-    "time_nodes": Parameter(q.Count(2, 24), 8, "in each blow"),
+    "length_nodes": Parameter(q.Count(3, 60), 20, "the least"),
+    "time_nodes": Parameter(q.Count(2, 24), 8, "the least, in each blow"),
+    **GRID_TOLERANCE,
 }
 PERFORMANCE = {
     "effectiveness": Parameter(q.SHARE),
@@ -66,7 +69,7 @@ def _dryness(gas: Stream) -> Expr:
     return maximum(gas.h - medium.boundaries(gas.p, {})["dew"], beyond)
 
 
-class Bed(Distributed):
+class Bed(Refining):
     """What a lone bed and a pair in a flowsheet share."""
 
     def add_blow(self, name: str, medium: Medium, flow: Expr, p: Expr, *ends: Expr) -> Block:
@@ -117,7 +120,11 @@ class Bed(Distributed):
         groups = Groups(hot.rate, cold.rate, hot.film, cold.film, storage, conduction, swing)
         self._blows, self._inlets = blows, [T_hot, T_cold]
         wave = temperature_wave(self.length_nodes, self.time_nodes)
-        fall = 1 - self.add_field(wave, groups).hot_outlet
+        directions = [
+            Direction("length_nodes", self.length_nodes, 70, 3, growth=1.5, is_spectral=True),
+            Direction("time_nodes", self.time_nodes, 27, 2, growth=1.5, is_spectral=True),
+        ]
+        fall = 1 - self.add_refined(wave, groups, directions, FLOORS).hot_outlet
 
         least = hot.rate if hot is cold else minimum(hot.rate, cold.rate)
         self.define("effectiveness", fall * hot.rate / least)
@@ -164,14 +171,6 @@ class Bed(Distributed):
             found.append(
                 f"porosity {self.porosity.value:.3g} is outside the screens' {low} to {high}"
             )
-        finer = temperature_wave(self.length_nodes + 6, self.time_nodes + 3)
-        ratio = max(self._blows[0].rate.value / self._blows[-1].rate.value, 1.0)
-        found += self.grid_warnings(
-            finer,
-            lambda hot_outlet: max(1 - (1 - hot_outlet) * ratio, 1e-4),
-            "the ineffectiveness",
-            "time_nodes and length_nodes",
-        )
         return list(dict.fromkeys(found))
 
 

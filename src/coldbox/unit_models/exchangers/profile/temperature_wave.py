@@ -5,7 +5,7 @@ blow lasts from t = 0 to 1. Each blow has a polynomial in t of its own, so the k
 costs no accuracy, as it would in a Fourier series.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +62,11 @@ class TemperatureWave:
             balances.append(rate * x.slope(gas, start=inlet) + passed)
             balances.append(stored - groups.conduction * x.curvature(matrix) - passed)
         self.equations = LinearEquations(balances, {"hot_outlet": t.mean(x.end(hot))})
+
+    def results(self, inputs: Sequence[float], figures: Mapping[str, float]) -> dict[str, float]:
+        groups = Groups(*inputs)
+        passed = (1 - figures["hot_outlet"]) * max(groups.hot_rate / groups.cold_rate, 1.0)
+        return {"effectiveness": passed, "ineffectiveness": 1 - passed}
 
     def profile(
         self, solution: Solution, times: int = 9, places: int = 41

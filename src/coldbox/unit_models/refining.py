@@ -1,0 +1,92 @@
+"""Equipment that refines its own grid until its results hold."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from coldbox import quantities as q
+from coldbox.algebra import Expr
+from coldbox.discretisation.grid_error import Direction, Error, Levels
+from coldbox.discretisation.problem_block import ProblemBlock
+from coldbox.discretisation.refinement import GridProblem, Refined
+from coldbox.errors import listing
+from coldbox.quantities import Kind, Parameter
+from coldbox.unit_models.distributed import Distributed
+
+_TOLERANCE = q.FRACTION.within(at_least=1e-6, at_most=1)
+GRID_TOLERANCE = {
+    "grid_tolerance": Parameter(
+        q.Optional(_TOLERANCE.read), 0.005, "of each result; 1 keeps the least grid, unchecked"
+    )
+}
+
+
+class Refining(Distributed):
+    """Its parameters include `GRID_TOLERANCE`."""
+
+    refines_its_grid = True
+    _written_grid: Levels | None = None
+
+    def add_refined(
+        self,
+        problem: GridProblem,
+        inputs: Sequence[Expr],
+        directions: Sequence[Direction],
+        floors: Mapping[str, float] | None = None,
+    ) -> ProblemBlock:
+        """`problem` is on the least grid. A result that is smaller than its entry in `floors` need
+        only hold to the tolerance of that entry."""
+        tolerance = self.grid_tolerance or GRID_TOLERANCE["grid_tolerance"].default
+        return self.add_field(Refined(problem, directions, tolerance, floors or {}), inputs)
+
+    def _chosen_grid(self) -> Levels:
+        """For the values that the model holds; the least grid if it holds none."""
+        try:
+            return self.field.problem.choice(self.field.numbers()).grid
+        except (ArithmeticError, ValueError):
+            return self.field.problem.least_grid
+
+    def has_outgrown_its_grid(self) -> bool:
+        return self._written_grid is not None and self._written_grid != self._chosen_grid()
+
+    def write_out(self) -> None:
+        if self.has("field") and (grid := self._chosen_grid()) != self._written_grid:
+            self._written_grid = grid
+            self.field.write_out(self.field.problem.on(grid))
+
+    def _grid(self) -> Levels:
+        return self._chosen_grid() if self._written_grid is None else self._written_grid
+
+    def solved_problem(self) -> Any:
+        """The problem on the grid of the solution that the model holds."""
+        return self.field.problem.on(self._grid())
+
+    def field_profile(self) -> dict[str, Any]:
+        """Of a `LinearProblem`, at the solution that the model holds."""
+        problem = self.solved_problem()
+        return problem.form.profile(problem.solution(self.field.numbers()))
+
+    def _error(self) -> Error:
+        refined, inputs = self.field.problem, self.field.numbers()
+        if self._written_grid is None:
+            return refined.choice(inputs).error
+        return refined.error_on(self._written_grid, inputs)
+
+    def figures(self, streams: Mapping[str, Any]) -> dict[str, tuple[Kind, float | None]]:
+        if not self.has("field"):
+            return {}
+        counts, error = self.field.problem.counts(self._grid()), self._error().size
+        used = {f"{name}_used": (q.NUMBER, float(count)) for name, count in counts.items()}
+        return {**used, "grid_error": (q.FRACTION, error if math.isfinite(error) else None)}
+
+    def fault(self) -> str | None:
+        if not self.has("field") or not (error := self._error()).size > self.field.problem.tolerance:
+            return None
+        counts = self.field.problem.counts(self._grid())
+        grid = listing([f"{name} = {count}" for name, count in counts.items()])
+        which = "finest affordable" if self._written_grid is None else "written-out"
+        size = f"{error.size:.2%}" if math.isfinite(error.size) else "any amount"
+        return (
+            f"the grid is too coarse: {error.result} may be off by {size} on the {which} one, "
+            f"with {grid}. Raise {error.direction}, or grid_tolerance"
+        )
