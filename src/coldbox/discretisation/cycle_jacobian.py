@@ -129,7 +129,8 @@ class _CompiledMoment:
             SX(casadi.vertcat(*moment.stored, *moment.rates, *moment.readings.values()))
         )
         jacobian = casadi.jacobian(y, x)
-        self.functions = [casadi.Function("moment", [x, time], [out]) for out in (y, jacobian)]
+        outputs = y, casadi.sparsity_cast(jacobian, casadi.Sparsity.dense(jacobian.nnz()))
+        self.functions = [casadi.Function("moment", [x, time], [out]) for out in outputs]
         self._entries = np.array(jacobian.sparsity().get_triplet())
         self.is_rate = (self._entries[0] // size) == 1
         self._given_count = x.numel() - size
@@ -250,10 +251,11 @@ class Factors:
     ) -> tuple[np.ndarray, list[np.ndarray]]:
         """From a change of the start, those of the closure and of each step's unknowns."""
         size, readings, changes = len(stored), [], []
+        from_before = FROM_BEFORE.reshape(-1, *[1] * stored.ndim)
         for solve, passed, residual, extra in zip(
             self._solvers, self._passed, residuals, extras, strict=True
         ):
-            pushed = np.multiply.outer(FROM_BEFORE, stored).reshape(residual.shape)
+            pushed = (from_before * stored).reshape(residual.shape)
             changes.append(solve(pushed - residual))
             passed_on = passed @ changes[-1] + extra
             stored = passed_on[:size]

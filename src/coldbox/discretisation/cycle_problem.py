@@ -20,6 +20,8 @@ from coldbox.discretisation.cycle import (
 from coldbox.discretisation.cycle_jacobian import Factors, Point, compiled
 
 TOLERANCE, SAME_INPUTS = 1e-10, 1e-14
+ROUGH = 1e-7
+"""In place of `TOLERANCE`, for a grid that is only compared with others."""
 LONGEST_STEP, SHORTEST_SHARE = 0.5, 0.02
 FACTORISATIONS, SETTLING_STEPS = 10, 80
 REUSE_BELOW = 0.55
@@ -46,7 +48,7 @@ def _within_range(at: Point, step: np.ndarray) -> Point:
     return Point(at.code, at.inputs, unknowns)
 
 
-def _converged(at: Point, factors: Factors | None = None) -> Point | None:
+def _converged(at: Point, tolerance: float, factors: Factors | None = None) -> Point | None:
     """Damped, by Deuflhard's natural monotonicity test. The first `factors` may be old ones."""
     is_fresh, left = False, FACTORISATIONS
     step = None if factors is None else factors.correction(at)
@@ -56,7 +58,7 @@ def _converged(at: Point, factors: Factors | None = None) -> Point | None:
                 return None
             factors, is_fresh = Factors(at), True
             step = factors.correction(at)
-        if (length := _length(step, at)) < TOLERANCE:
+        if (length := _length(step, at)) < tolerance:
             return _moved(at, step)
         share, size, old = min(LONGEST_STEP / length, 1.0), np.linalg.norm(step), step
         step = None
@@ -72,7 +74,7 @@ def _converged(at: Point, factors: Factors | None = None) -> Point | None:
         is_fresh = False
 
 
-def _settled(at: Point) -> Point | None:
+def _settled(at: Point, tolerance: float) -> Point | None:
     """As a plant would settle, but over ever more cycles at once."""
     inertia, stride, last = FIRST_INERTIA, 1.0, 0 * at.unknowns
     for _ in range(SETTLING_STEPS):
@@ -90,7 +92,7 @@ def _settled(at: Point) -> Point | None:
         at = _within_range(at, step * min(LONGEST_STEP / (length or 1.0), stride))
         inertia *= 0.2 if length < LONGEST_STEP / 2 else 0.6 if length < LONGEST_STEP else 1.5
         if inertia < LEAST_INERTIA or length < 0.02:
-            if (found := _converged(at)) is not None:
+            if (found := _converged(at, tolerance)) is not None:
                 return found
             inertia = max(inertia, 10 * LEAST_INERTIA)
     return None
@@ -105,7 +107,7 @@ class CycleProblem:
         self._template = nested_like(inputs, iter([0.0] * len(flattened(inputs))))
         self._code = compiled(cycle, self._template)
         self.names = self._code.names
-        self._asked: tuple[np.ndarray, Point | None] | None = None
+        self._asked: tuple[np.ndarray, Point | None, float] | None = None
         self._last: Point | None = None
         self._factors: tuple[Point, Factors] | None = None
         self._family = {cycle: self}
@@ -143,7 +145,8 @@ class CycleProblem:
     def figures(
         self, inputs: Sequence[float], near: "CycleProblem | None" = None
     ) -> dict[str, float]:
-        found = self.solution(inputs, None if near is None else near.solution(inputs))
+        start = None if near is None else near.solution(inputs, tolerance=ROUGH)
+        found = self.solution(inputs, start, ROUGH)
         numbers = [np.nan] * len(self.names) if found is None else found.figures.tolist()
         return dict(zip(self.names, numbers, strict=True))
 
@@ -165,34 +168,38 @@ class CycleProblem:
 
     @np.errstate(all="ignore")
     def solution(
-        self, inputs: Sequence[float] | np.ndarray, near: Point | None = None
+        self, inputs: Sequence[float] | np.ndarray, near: Point | None = None, tolerance: float = TOLERANCE
     ) -> Point | None:
         """`near` is a solution on another grid."""
         inputs = np.array(inputs, dtype=float)
-        if self._asked is None or not np.allclose(inputs, self._asked[0], SAME_INPUTS, 0.0):
-            found = self._solve(inputs, near) if self._admits(inputs) else None
-            self._asked, self._last = (inputs, found), found or self._last
-        return self._asked[1]
+        if self._asked is not None:
+            before, found, reached = self._asked
+            if np.allclose(inputs, before, SAME_INPUTS, 0.0) and (not found or reached <= tolerance):
+                return found
+        found = self._solve(inputs, near, tolerance) if self._admits(inputs) else None
+        self._asked, self._last = (inputs, found, tolerance), found or self._last
+        return found
 
     def _admits(self, inputs: np.ndarray) -> bool:
         nested = nested_like(self._template, iter(inputs.tolist()))
         return bool(np.isfinite(inputs).all()) and self.cycle.admits(nested)
 
-    def _solve(self, inputs: np.ndarray, near: Point | None) -> Point | None:
+    def _solve(self, inputs: np.ndarray, near: Point | None, tolerance: float) -> Point | None:
         found, last = None, self._last
         if last is not None and np.allclose(inputs, last.inputs, NEARBY, 1e-3):
             with suppress(RuntimeError):
                 factors = self._factors[1] if self._factors else None
-                found = _converged(Point(self._code, inputs, last.unknowns), factors)
+                found = _converged(Point(self._code, inputs, last.unknowns), tolerance, factors)
         if found is None and near is None and self.coarser is not None:
-            near = self.coarser.solution(inputs)
+            near = self.coarser.solution(inputs, tolerance=ROUGH)
         if found is None and near is not None:
             with suppress(RuntimeError):
                 start = self._regridded(near)
-                found = _converged(start) or _settled(start)
+                found = _converged(start, tolerance) or _settled(start, tolerance)
         if found is None:
             with suppress(RuntimeError):
-                found = next(filter(None, map(_settled, self._guesses(inputs))), None)
+                settled = (_settled(guess, tolerance) for guess in self._guesses(inputs))
+                found = next(filter(None, settled), None)
         return found
 
     def _from_moments(self, inputs: np.ndarray, moments: np.ndarray, constants: Any) -> Point:

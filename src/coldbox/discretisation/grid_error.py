@@ -53,8 +53,6 @@ class Error(NamedTuple):
     """Relative; infinite if there is no coarser grid to compare with."""
     result: str
     """The one that is furthest off."""
-    direction: str
-    """The one that contributes most."""
 
 
 def smooth_step(x: np.ndarray | float) -> np.ndarray:
@@ -87,10 +85,10 @@ class GridErrors:
         return max(errors)._replace(size=sum(error.size for error in errors))
 
     def along(self, grid: Levels, axis: int) -> Error:
-        """To save work, it is found with the next direction a level coarser, and the one after that
-        two, but none below level -1. A series is only worth anything with all its terms."""
+        """To save work, it is found with the next direction a level coarser, and any after that at
+        level -1. A series is only worth anything with all its terms."""
         cheaper = tuple(
-            max(level - (other - axis), -1 if direction.has(-1) else 0)
+            max(level - 1 if other == axis + 1 else -1, -1 if direction.has(-1) else 0)
             if other > axis and not direction.is_spectral
             else level
             for other, (direction, level) in enumerate(zip(self.directions, grid, strict=True))
@@ -106,9 +104,9 @@ class GridErrors:
         floors = [self._floors.get(name, 1e-300) for name in names]
         changes = np.diff(values, axis=0) / np.hypot(values[0], floors)
         if not len(changes) or not np.isfinite(changes[0]).all():
-            return Error(np.inf, names[0], direction.name)
+            return Error(np.inf, names[0])
         errors = _remaining(changes[0], changes[1] if len(changes) > 1 else None)
-        return Error(float(np.linalg.norm(errors, NORM)), names[errors.argmax()], direction.name)
+        return Error(float(np.linalg.norm(errors, NORM)), names[errors.argmax()])
 
 
 def _remaining(last: np.ndarray, before: np.ndarray | None) -> np.ndarray:

@@ -38,7 +38,8 @@ class GridProblem(Problem, Protocol):
         """The same problem with these counts, one for each `Direction`."""
 
     def figures(self, inputs: Sequence[float], near: Any = None) -> Mapping[str, float]:
-        """Without slopes. `near` is the problem on a like grid, which has solved these inputs."""
+        """Without slopes, and perhaps to fewer digits. `near` is the problem on a like grid, which
+        has solved these inputs."""
 
     def results(self, inputs: Sequence[float], figures: Mapping[str, float]) -> Mapping[str, float]:
         """What must hold to the tolerance. Each may lack a factor that no grid changes."""
@@ -146,6 +147,10 @@ class Refined:
             self._figures[grid] = self.on(grid).figures(self._inputs.tolist(), start)
         return self._figures[grid]
 
+    def _exactly(self, grid: Levels) -> Mapping[str, float]:
+        self._solved(grid)
+        return dict(zip(self.names, self._with_slopes(grid)[0].tolist(), strict=True))
+
     def _errors(
         self, inputs: np.ndarray, figures: Callable[[Levels], Mapping[str, float]]
     ) -> GridErrors:
@@ -158,12 +163,15 @@ class Refined:
 
     def _total(self, errors: GridErrors, grid: Levels) -> Error:
         is_judged = self.tolerance < 1 and errors.is_solved(grid)
-        return errors.total(grid) if is_judged else Error(np.nan, "", "")
+        return errors.total(grid) if is_judged else Error(np.nan, "")
 
     def _blend(self) -> Mapping[Levels, float]:
         if self._shares is None:
             errors, shares = self._errors(self._inputs, self._solved), {self.least_grid: 1.0}
             if self.tolerance < 1 and errors.is_solved(self.least_grid):
+                shares = dict(blend(errors, self.tolerance))
+            if len(shares) > 1:  # now the errors' last digits count
+                errors = self._errors(self._inputs, self._exactly)
                 shares = dict(blend(errors, self.tolerance))
             totals = {grid: self._total(errors, grid) for grid in shares}
             main = max(shares, key=shares.__getitem__)

@@ -88,5 +88,5 @@ class Refining(Distributed):
         size = f"{error.size:.2%}" if math.isfinite(error.size) else "any amount"
         return (
             f"the grid is too coarse: {error.result} may be off by {size} on the {which} one, "
-            f"with {grid}. Raise {error.direction}, or grid_tolerance"
+            f"with {grid}. Give a finer grid, or a larger grid_tolerance"
         )

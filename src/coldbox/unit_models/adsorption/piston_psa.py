@@ -182,7 +182,7 @@ class PistonPsa(Standalone, SwingBed):
         "p_fill": Parameter(q.PRESSURE, 2e5, "with feed gas, at mid-stroke"),
         "feed_flow": Parameter(replace(q.MOLAR_FLOW, typical=1e-5, extensive=False), 0.0),
         "cut": Parameter(q.SHARE, 0.1, "product over feed"),
-        "cells": Parameter(q.Count(8, 320), 40, "the least, along the bed"),
+        "cells": Parameter(q.Count(8, 1280), 40, "the least, along the bed"),
         "time_steps": Parameter(q.Count(4, 256), 16, "the least, in one period"),
         **GRID_TOLERANCE,
         **FEED,

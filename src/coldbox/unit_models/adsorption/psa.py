@@ -40,8 +40,8 @@ CYCLE = {
         q.DURATION.within(at_least=0), 0.0, "of each of the two; 0 for none"
     ),
     "purge_ratio": Parameter(q.NUMBER.within(at_least=0), 0.5, "purge over net product"),
-    "cells": Parameter(q.Count(8, 320), 40, "the least, along the bed"),
-    "time_steps": Parameter(q.Count(2, 64), 4, "the least, in each step of the cycle"),
+    "cells": Parameter(q.Count(8, 1280), 40, "the least, along the bed"),
+    "time_steps": Parameter(q.Count(2, 128), 4, "the least, in each step of the cycle"),
     **GRID_TOLERANCE,
 }
 RESULTS = {
@@ -71,8 +71,10 @@ class SkarstromBed(SwingBed):
         )
         steps = self.time_steps
         cycle = Skarstrom(cells, steps, steps, by_feed=self.pressurisation == "feed")
-        in_time = Direction("time_steps", steps, 32), Direction("feed_steps", steps, 64)
-        found = self.add_cycle(cycle, inputs, [*in_time, self.along_the_bed()], FLOORS)
+        # An equalisation has half as many, so one step against two would not show its error.
+        others = Direction("time_steps", steps, 32, fewest=1 if steps > 2 else 2)
+        directions = others, Direction("feed_steps", steps, 64), self.along_the_bed()
+        found = self.add_cycle(cycle, inputs, directions, FLOORS)
         self.add_purity(found.purity)
         light, feed = shared(product * self.purity), shared(found.feed * flow)
         self.define("feed_flow", feed)

@@ -66,7 +66,7 @@ class Skarstrom:
 
     @property
     def timelines(self) -> list[Timeline]:
-        whole, brief = (Timeline.graded(n) for n in (self.time_steps, -(-self.time_steps // 4)))
+        whole, brief = (Timeline.graded(n) for n in (self.time_steps, -(-self.time_steps // 2)))
         return [brief, whole, Timeline.graded(self.feed_steps), brief, whole, whole]
 
     def settings(self, inputs: Inputs, constants: Sequence[Expr]) -> list[Step]:

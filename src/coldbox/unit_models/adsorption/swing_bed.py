@@ -52,8 +52,7 @@ WORK = {
     "separation_efficiency": Parameter(q.FRACTION, doc="the least work over the work"),
 }
 OFF_TEMPERATURE = 5.0
-MOST_CELLS = 160
-"""The work of a solve grows as their square."""
+MOST_CELLS = 320
 
 
 class SwingBed(Cyclic, OfAdsorbent):
