@@ -41,9 +41,12 @@ def test_streams_and_transport(name):
     found = states(fluid, a={"p": 4e5, "h": h})["a"]
     assert (found["T"], found["phase"]) == (approx(331, rel=1e-8), "liquid")
     T = np.linspace(*medium.T_range, 9)[1:-1]
-    ours = medium.formula.evaluate(T, 9e6)
-    for key, found in (("V", ours.viscosity), ("L", ours.conductivity), ("C", ours.cp)):
-        assert found == approx(PropsSI(key, "T", T, "P", 9e6, fluid), rel=1e-6)
+    for p in (2e6, 9e6, 8e7):
+        ours = medium.formula.evaluate(T, p)
+        for key, found in (("V", ours.viscosity), ("L", ours.conductivity)):
+            assert found == approx(PropsSI(key, "T", T, "P", p, fluid), rel=1e-6)
+        below, above = (PropsSI("H", "T", T + step, "P", p, fluid) for step in (-0.01, 0.01))
+        assert ours.cp == approx((above - below) / 0.02, rel=1e-6)
 
 
 def test_a_computed_state_may_freeze_or_boil():

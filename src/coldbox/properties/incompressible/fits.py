@@ -1,6 +1,7 @@
 """A liquid's properties as series in temperature. CoolProp does not give out its coefficients.
 
-Its model is linear in pressure: h = h_0(T) + p h_by_p(T), and likewise s.
+Its model is linear in pressure: h = h_0(T) + p h_by_p(T), and likewise every other property.
+CoolProp refuses a pressure at which the liquid would boil, so each is sampled at two high ones.
 """
 
 import re
@@ -8,8 +9,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebder
 
 from coldbox.errors import InputError, shown, unknown
 from coldbox.notation import tidy
@@ -21,6 +24,8 @@ PREFIX = "INCOMP::"
 SAMPLES = 160
 DEGREES = (*range(8), *range(9, 72, 2))
 P_MAX = 1e8
+BY_P = "_by_p"
+Series = dict[str, list[float]]
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Fits:
     T_max: float
     freezes: bool
     """Whether `T_min` is its freezing point, and not just the end of the data."""
-    series: dict[str, list[float]]
+    series: Series
     """Chebyshev's coefficients, over that range."""
     T_min_boiling: float
     """Where the series of the vapour pressure starts, if there is one."""
@@ -105,27 +110,28 @@ def _fitted(name: str) -> Fits:
         if freezes := low < (T_freeze := _props("T_freeze", name)) < high:
             low = T_freeze
 
-    def at(key: str, p: float = P_MAX) -> Callable[[float], float]:
-        return lambda T: _props(key, "T", T, "P", p, name)
+    def line(label: str, key: str, least: float = 0.0, form: Any = float) -> Series:
+        """A property at no pressure, and its slope by the pressure if it has one."""
 
-    def by_p(key: str) -> Callable[[float], float]:
-        return lambda T: (at(key, 2 * P_MAX)(T) - at(key)(T)) / P_MAX
+        @cache
+        def sampled(T: float) -> tuple[float, float]:
+            first, second = (form(_props(key, "T", T, "P", p, name)) for p in (P_MAX, 2 * P_MAX))
+            return 2 * first - second, (second - first) / P_MAX
+
+        at_zero = _fit(lambda T: sampled(T)[0], low, high, least)
+        slope = _fit(lambda T: sampled(T)[1], low, high, np.abs(at_zero).max() / P_MAX)
+        return {label: at_zero} | ({label + BY_P: slope} if any(slope) else {})
 
     try:
-        series = {"density": _fit(at("D"), low, high), "cp": _fit(at("C"), low, high)}
-        for key, least in (("H", 1e-3), ("S", 1e-5)):
-            series[f"{key.lower()}_by_p"] = _fit(by_p(key), low, high, least)
-            series[f"{key.lower()}_0"] = _fit(
-                lambda T, key=key: at(key)(T) - P_MAX * by_p(key)(T),  # type: ignore[misc]
-                low,
-                high,
-            )
+        series = line("density", "D") | line("h", "H") | line("s", "S")
     except ValueError as error:
         raise InputError(f"CoolProp cannot evaluate {name}: {error}") from None
+    for part in ("", BY_P):  # cp is the enthalpy's own slope, at any pressure
+        series["cp" + part] = chebder(series.get("h" + part, [0.0]), scl=2 / (high - low)).tolist()
     with suppress(ValueError), np.errstate(all="ignore"):
-        series["ln_viscosity"] = _fit(lambda T: np.log(at("V")(T)), low, high, 100.0)
+        series |= line("ln_viscosity", "V", 100.0, np.log)
     with suppress(ValueError):
-        series["conductivity"] = _fit(at("L"), low, high)
+        series |= line("conductivity", "L")
 
     def ln_vapour_pressure(T: float) -> float:
         with suppress(ValueError), np.errstate(all="ignore"):

@@ -10,7 +10,7 @@ from pyomo.core import Block
 
 from coldbox.algebra import Evaluator, Expr, Formula, OutputName, clip, exp, log, minimum
 from coldbox.errors import InputError
-from coldbox.properties.incompressible.fits import P_MAX, proper_name, read_fits
+from coldbox.properties.incompressible.fits import BY_P, P_MAX, proper_name, read_fits
 from coldbox.properties.medium import Bound, Composition, Medium, OnePhase, Region, State
 from coldbox.properties.pure.flash import rising_root
 from coldbox.properties.series import ChebyshevSeries
@@ -84,9 +84,13 @@ class Incompressible(Medium):
         # Just outside, so that the slopes at the very ends are still those of the series.
         within = clip(T, low - T_SLACK, high + T_SLACK)
         x = (2 * within - low - high) / (high - low)
-        found = SimpleNamespace(**{key: series(x) for key, series in self._series.items()})
-        found.h = found.h_0 + p * found.h_by_p + found.cp * (T - within)
-        found.s = found.s_0 + p * found.s_by_p + found.cp * (T - within) / within
+        at = {key: series(x) for key, series in self._series.items()}
+        for slope in [key for key in at if key.endswith(BY_P)]:
+            key = slope.removesuffix(BY_P)
+            at[key] = at[key] + p * at.pop(slope)
+        found = SimpleNamespace(**at)
+        found.h = found.h + found.cp * (T - within)
+        found.s = found.s + found.cp * (T - within) / within
         found.volume = 1 / found.density
         if "ln_viscosity" in self._series:
             found.viscosity = exp(found.ln_viscosity)
