@@ -1,37 +1,35 @@
-"""What was written against release 1 still works. That release made `reference/release_1`."""
+"""What follows the manual still works, and saved results open. Release 1 made `release_1`."""
 
 import inspect
 import json
-import subprocess
-import sys
+import re
 from functools import reduce
-from importlib import import_module
 
 import pytest
 from helpers import REFERENCE
 from pytest import approx
 
 import coldbox as cb
+from coldbox import quantities
 
-FOLDER = REFERENCE / "release_1"
+ROOT, FOLDER = REFERENCE.parents[1], REFERENCE / "release_1"
 INTERFACE = json.loads((FOLDER / "interface.json").read_text("utf-8"))
 
 
-def test_every_name_imports_from_its_old_module():
-    missing = [
-        f"{module}.{name}"
-        for module, names in INTERFACE["names"].items()
-        for name in names
-        if not hasattr(import_module(module), name)
-    ]
-    assert missing == []
+def test_the_names_that_the_manual_shows_exist():
+    modules = {"cb": cb, "u": cb.unit_models, "q": quantities}
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    text = " ".join(page.read_text("utf-8") for page in pages)
+    shown = set(re.findall(r"(?<![\w.])(cb|u|q)\.(\w+(?:\.\w+)*)", text))
+    assert len(shown) > 25
+    for module, path in shown:
+        assert reduce(getattr, path.split("."), modules[module]) is not None
 
 
 def test_every_call_means_the_same():
     """An argument may be added, after the positional ones and with a default."""
     for address, old in INTERFACE["signatures"].items():
-        module, _, path = address.partition(":")
-        function = reduce(getattr, path.split("."), import_module(module))
+        function = reduce(getattr, address.split("."), cb)
         new = inspect.signature(function).parameters
         for place, (name, kind, *default) in enumerate(entry.split(" ", 2) for entry in old):
             assert new[name].kind.name.lower() == kind, address
@@ -45,32 +43,6 @@ def test_plants_and_units_keep_their_parameters():
     for key, types in (("plants", cb.flowsheets.READY), ("units", cb.unit_models.UNIT_TYPES)):
         for name, parameters in INTERFACE[key].items():
             assert set(parameters) <= set(types[name].parameters), name
-
-
-def test_every_form_of_import_in_a_new_process():
-    program = """
-import coldbox.flowsheets.refrigeration.machine
-import coldbox.properties.fluid
-import coldbox as cb
-from coldbox.properties import fluid
-from coldbox.properties.fluid import Fluid
-from coldbox.unit_models import valve
-from coldbox.unit_models.machines import *
-assert isinstance(fluid("Argon"), Fluid)
-assert valve.Valve is cb.unit_models.Valve and Expander is cb.unit_models.Expander
-assert cb.flowsheets.claude.Claude is cb.flowsheets.Claude
-assert issubclass(cb.flowsheets.SingleStage, coldbox.flowsheets.refrigeration.machine.Machine)
-"""
-    subprocess.run([sys.executable, "-c", program], check=True)
-
-
-def test_former_methods_work_but_are_not_offered():
-    plant = cb.flowsheets.SingleStage()
-    with plant.changed({"T_evaporation": 250.0}):
-        assert plant.present("T_evaporation") == 250
-    assert list(plant.figures()) == list(plant.blank("failed").results)
-    assert "solve" in dir(plant)
-    assert "blank" not in dir(plant)
 
 
 def numbers_in(table):

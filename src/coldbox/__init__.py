@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from coldbox import old_homes, startup
+from coldbox import startup
 from coldbox.errors import InputError
 from coldbox.version import __version__ as __version__
 
@@ -29,8 +29,6 @@ __all__ = [
     "tradeoff",
     "unit_models",
 ]
-
-old_homes.install()
 
 if TYPE_CHECKING:
     from coldbox import flowsheets, unit_models

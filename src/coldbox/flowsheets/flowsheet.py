@@ -7,7 +7,6 @@ from pyomo.core import ConcreteModel
 
 from coldbox.algebra import Expr
 from coldbox.errors import InputError, listing, read_table
-from coldbox.flowsheets.former_methods import FormerMethods
 from coldbox.flowsheets.network import Network, check_size
 from coldbox.flowsheets.settings import Settings, trusted
 from coldbox.flowsheets.solving.runner import Runner
@@ -19,7 +18,7 @@ from coldbox.unit_models import Stream, Unit
 from coldbox.variables import Derived, Quantity
 
 
-class Flowsheet(FormerMethods):
+class Flowsheet:
     """A plant: add units and streams, then `solve` it. It needs no start values.
 
     Its `network`, `settings` and `runner` are for the authors of studies.
