@@ -23,7 +23,7 @@ class Exergy(Part):
 
     def equations(self, units: Mapping[str, Unit], groups: Sequence[Sequence[Link]]) -> None:
         T_0 = self.T_ambient
-        entering: dict[str, list[Expr]] = {"work": [], "heat": [], "load": []}
+        entering: dict[str, list[Expr]] = {"work": [], "heat": [], "load": [], "inner": []}
         flows = [[self._flow(group)] for group in groups]
         group_of = {
             end.partition(".")[0]: flow

@@ -34,7 +34,8 @@ def connect(units: Mapping[str, Unit], links: list[Link]) -> list[list[Link]]:
         medium = _medium([link.stream for link in circuit], next(filter(None, usual), None))
         for link in circuit:
             own = ports[link.stream.label]
-            link.stream.equations(medium, any(p.saturated for p in own), any(p.gas for p in own))
+            is_saturated = any(port.is_saturated(medium) for port in own)
+            link.stream.equations(medium, is_saturated, any(port.gas for port in own))
     for name, unit in units.items():
         streams = {port: at_port[name, port] for port in unit.ports}
         unit.joined = {p.argument: found if p.many else found[0] for p, found in streams.items()}

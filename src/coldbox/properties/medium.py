@@ -122,6 +122,12 @@ class State:
         """Say that equations hold what `of_phase` has given so far, and not results alone."""
         self.in_equations = tuple(self._of_phases)
 
+    def parted(self) -> tuple[Expr, Expr, Expr]:
+        """The quality, and the enthalpies of its liquid and its vapour when they are saturated."""
+        enthalpies = [self.of_phase(phase, "h") for phase in ("liquid", "vapour")]
+        self.rely_on_phases()
+        return self.quality, *enthalpies
+
     def is_wet(self) -> bool:
         """As the model holds it."""
         return self.medium.describe(*map(value, (self.p, self.T, self.quality))) == "two-phase"
@@ -190,8 +196,12 @@ class Medium:
     """What its states are drawn on."""
     has_explicit_boundaries = True
     """Whether `boundaries` can do without a block."""
-    has_bubble_point = True
-    """Whether a pressure fixes one. Beside a gas like helium a liquid may have two, or none."""
+    has_glide = False
+    """Whether it stands for a blend, and so boils and condenses at different temperatures."""
+    remainder = ""
+    """The substance that makes up what its `components` leave, if that is not its `name`."""
+    entropy_error = 1e-5
+    """Of cp: how far its entropy may be from that which its enthalpy implies."""
     typical: Mapping[str, float]
     """p, T, h, s and cp of some ordinary state, and maybe a "fraction", for first guesses."""
     T_range: tuple[float, float]
@@ -241,6 +251,21 @@ class Medium:
         pairs = zip(composition.values(), self.molar_masses, strict=False)
         return shared(1 / sum(w / M for w, M in pairs)) if len(self.molar_masses) else None
 
+    def substances(self, composition: Composition) -> Mapping[str, Expr]:
+        """The mass fraction of each substance that is conserved."""
+        if len(self.molar_masses):
+            return composition
+        return {**composition, self.remainder or self.name: 1 - sum(composition.values())}
+
+    def potentials(self, phase: OnePhase) -> np.ndarray:
+        """The chemical potential of each substance over R T, on any one scale; NaN for a trace.
+        A medium with components needs it if its phases can be parted."""
+        raise NotImplementedError
+
+    def critical_temperature(self, composition: Composition) -> Expr:
+        """Above which it is no liquid, however dense; None if that is beyond its range."""
+        return None
+
     def flashing(self, T: Expr, composition: Composition) -> tuple[Expr, Expr] | None:
         """The liquid's vapour pressure and critical pressure, well enough to tell where a valve
         chokes; None if they are not known."""
@@ -275,6 +300,12 @@ class Medium:
         """In numbers."""
         values = {"p": p, "quality": max(quality, self.bubble_quality(composition)), **composition}
         return _any_state(self, "saturated").inverted("h", values)
+
+    def boiling_pressure(self, T: float, composition: Mapping[str, float]) -> float:
+        """Where half of it has boiled, for first guesses."""
+        low, high = self.boiling_range
+        values = {"T": min(max(T, low), 0.95 * high), "quality": 0.5, **composition}
+        return _any_state(self, "saturated").inverted("p", values)
 
     def boiling_point(self, p: float) -> float | None:
         """Roughly, for first guesses, if the pressure alone says it."""

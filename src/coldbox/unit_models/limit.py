@@ -21,6 +21,8 @@ class Limit(ConstraintList):
     Users know the limit by `label`, or else by its name in the unit. An `assumed` limit only
     guards a short cut of the model: it is not enforced, and is reported if no other is broken.
     A `secondary` one often breaks because another does, and is listed after the others.
+    One that is `waived_by` a variable holds while that is fixed at 0. If the plant cannot work so,
+    the solver fixes it at 1, which gives the unit other equations, and tries again.
     """
 
     def __init__(
@@ -35,10 +37,12 @@ class Limit(ConstraintList):
         label: str | None = None,
         assumed: bool = False,
         secondary: bool = False,
+        waived_by: Expr = None,
     ) -> None:
         super().__init__()
         self.kind, self.why, self.tolerance = kind, why, tolerance
         self._label, self.assumed, self.secondary = label, assumed, secondary
+        self.waived_by = waived_by
         self.sign = 1 if at_most is None else -1
         self.terms = value.terms if isinstance(value, Least) else [value]
         self.bound = at_least if at_most is None else at_most

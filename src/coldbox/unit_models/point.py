@@ -46,3 +46,10 @@ class Point(ScalarBlock):
     ) -> None:
         """With a quality the point is saturated, and nothing is left to set."""
         add_state(self, medium, p, composition, region if quality is None else "saturated", quality)
+
+    def boundaries(self) -> dict[str, Expr]:
+        """The enthalpies at which it would change phase."""
+        if not hasattr(self, "_boundaries"):
+            state = self.state
+            self._boundaries = state.medium.boundaries(state.p, state.composition, self)
+        return self._boundaries

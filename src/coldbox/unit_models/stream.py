@@ -76,6 +76,8 @@ class Stream(Part):
         **OF_SOME_MEDIA,
     }
     on_demand = frozenset({"volume_flow", *BY_MOLES, *OF_BOILING, *OF_SOME_MEDIA})
+    off_saturation: Expr = None
+    """Of a separator's outlet: an enthalpy that is zero while the stream is saturated."""
 
     def declare(self, label: str) -> None:
         for key in list(self.given):
@@ -94,7 +96,7 @@ class Stream(Part):
     def equations(self, medium: Medium, saturated: bool = False, gas: bool = False) -> None:
         self.medium = medium
         self._add_composition()
-        if saturated and medium.has_bubble_point and not self.has("quality"):
+        if saturated and not self.has("quality"):
             self.quality = Quantity(FRACTION)
         add_state(
             self,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, Protocol, TypeAlias
 
 from pyomo.core import Constraint, Var, value
@@ -37,6 +37,12 @@ class Port:
     """Whether its stream is sure to be all vapour."""
     fluid: str | None = None
     """That of its circuit, unless a stream names one."""
+    phase: Literal["liquid", "vapour"] | None = None
+    """Of two outlets that leave in equilibrium with each other. Each answer is checked for that."""
+
+    def is_saturated(self, medium: Medium) -> bool:
+        """A blend's phase is not solved again as a saturated state, of which it may have two."""
+        return self.saturated and not (self.phase and medium.components and not medium.lacks)
 
 
 INLET, OUTLET = Port("inlet", True), Port("outlet", False)
@@ -63,13 +69,16 @@ class Exchange:
     """What enters a unit other than with its streams, in W and W/K; negative if it leaves.
 
     A "load" is heat that the plant is there to take up. Other "heat" is of no use once it has left.
+    What is "inner" passes from one unit of the plant to another.
     """
 
-    kind: Literal["work", "heat", "load", "matter"]
+    kind: Literal["work", "heat", "load", "matter", "inner"]
     energy: Expr
     entropy: Expr = 0.0
     source: Stream | None = None
     """The stream that matter is taken from."""
+    masses: Mapping[str, Expr] = field(default_factory=dict)
+    """In kg/s, by substance: what enters with it, or what a reaction makes."""
 
 
 @dataclass(frozen=True)
@@ -104,7 +113,7 @@ class Unit(Part):
         self.deferred: list[tuple[Var, Constraint]] = []
         """Losses, each with its equation: start values are first found with them at zero."""
         self.exchanges: list[Exchange] = []
-        """For the plant's exergy balance."""
+        """For the check of an answer, and for the plant's exergy balance."""
         self.pressure_links: list[PressureLink] = []
         self.characteristics: list[tuple[Characteristic, Expr]] = []
         """The curves in use, each with its ratio."""
@@ -183,15 +192,19 @@ class Unit(Part):
         """What such a unit is like in an ordinary plant. A cold start sets out from there."""
         return []
 
-    def changes(self) -> list[Change]:
-        """How its streams usually differ."""
-        ends = [
+    def streams(self) -> list[tuple[Port, Stream]]:
+        """Each stream that is joined to it, with its port."""
+        return [
             (port, stream)
             for port in self.ports
             for stream in (
                 self.joined[port.argument] if port.many else [self.joined[port.argument]]
             )
         ]
+
+    def changes(self) -> list[Change]:
+        """How its streams usually differ."""
+        ends = self.streams()
         return [
             Change(inlet, outlet, **self.usual_change)
             for entry, inlet in ends
@@ -241,6 +254,13 @@ class Unit(Part):
     def warnings(self) -> list[str]:
         """About the solution that the model holds."""
         return []
+
+    def quiet_while(self) -> list[Expr] | None:
+        """Margins such that it has no warning while all are positive; None if there are none such.
+        They only spare a sweep the work of asking for the warnings of each row."""
+        own = type(self)
+        is_silent = own.warnings is Unit.warnings and own.profile_warnings is Unit.profile_warnings
+        return [] if is_silent else None
 
     def profile_warnings(self, profile: Profile) -> list[str]:
         return []

@@ -7,11 +7,29 @@ from typing import Any
 import numpy as np
 
 from coldbox.errors import InputError
+from coldbox.flowsheets.solving.check import Check, Fault
 from coldbox.flowsheets.solving.limits import Limits, model_conditions
 from coldbox.flowsheets.solving.tables import Profiles, States, Table
+from coldbox.quantities import CONDUCTANCE
+from coldbox.results.data import Status, limit_key
 from coldbox.results.result import Result
 from coldbox.solver.compile.equations import Readable
 from coldbox.unit_models import Unit
+
+MOST_FAULTS = 4
+
+
+def rejection(faults: list[Fault]) -> tuple[Status, list[dict[str, Any]], str]:
+    """The status, the broken limits and the message of a root that fails its check."""
+    if not faults[0].entropy_destroyed:
+        found = "; ".join(map(str, faults[:MOST_FAULTS]))
+        return "failed", [], f"the only root that was found fails its check. {found}"
+    entries = [
+        {"limit": "second_law", "unit": fault.unit, "value": -fault.entropy_destroyed}
+        | {"bound": 0.0, "message": str(fault)}
+        for fault in faults
+    ]
+    return "infeasible", entries, str(faults[0])
 
 
 class Readout:
@@ -22,13 +40,17 @@ class Readout:
         self._tables: dict[tuple, Table] = {}
 
     @cached_property
+    def check(self) -> Check:
+        return Check(self.equations, self._units)
+
+    @cached_property
     def design_limits(self) -> Limits:
         """What an optimiser must keep to."""
         enforced = [condition for condition in self.limits.conditions if not condition.assumed]
         return Limits(self.equations, enforced + self.states.ranges())
 
     def is_workable(self, x: np.ndarray) -> bool:
-        return not self.limits.broken(x) and self.states.range_fault(x) is None
+        return not (self.limits.broken(x) or self.states.range_fault(x) or self.check(x))
 
     def table(self, quantities: Mapping[str, Any]) -> Table:
         """These quantities compiled; once, however often they are asked for."""
@@ -62,6 +84,11 @@ class Readout:
         """Put the solution x into the model, and its details into `result`."""
         self.equations.write(x)
         result.violated = [self.limits.violation(i, x) for i in self.violations(x)]
+        if not result.violated and (faults := self.check(x)):
+            result.status, result.violated, result.message = rejection(faults)
+            if result.status == "failed":
+                return
+            result._kinds |= dict.fromkeys(map(limit_key, result.violated), CONDUCTANCE)
         result._streams = self.states.streams(x)
         result.units = self._unit_table.grouped(x)
         result.profiles = self._profiles(x)

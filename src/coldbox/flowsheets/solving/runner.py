@@ -75,7 +75,7 @@ class Runner:
                 )
         self._simulator.time_limit = self.time_limit
         self._simulator.table(self._settings.results)  # now, as it may bring new parameters
-        self._simulator.check()
+        self._simulator.check_specified()
         return self._simulator
 
     def _check(self, ranges: bool = True) -> None:
@@ -197,6 +197,8 @@ class Runner:
         readout, result = readout or self._simulator, self.blank("solved")
         assert readout is not None
         readout.fill(result, x)
+        if result.status == "failed":
+            return result
         result.exergy = readout.table(dict(self._network.exergy.quantities()))(x)
         result.results = readout.table(self._settings.results)(x)
         result.parameters = self._settings.reported(result.results)

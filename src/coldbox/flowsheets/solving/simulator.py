@@ -10,10 +10,11 @@ from pyomo.core import Block
 from coldbox.errors import InputError, listing
 from coldbox.flowsheets.solving.readout import Readout
 from coldbox.flowsheets.solving.reduction import reduce, region_of
+from coldbox.flowsheets.solving.waivers import Waivers
 from coldbox.flowsheets.specification import check_degrees_of_freedom, owner
 from coldbox.quantities import MASS_FLOW
 from coldbox.solver import Solver
-from coldbox.solver.clock import unhurried
+from coldbox.solver.clock import tick, unhurried
 from coldbox.solver.compile.equations import Equations
 from coldbox.solver.continuation import Continuation
 from coldbox.solver.newton import Domain, Newton
@@ -80,6 +81,7 @@ class Simulator(Readout):
                 b.parent_block() is model or b is model for b in every if hasattr(b, "recipe")
             ),
         )
+        self.waivers = Waivers(equations, self.limits, anchor)
         self.time_limit: float | None = None
         self.findings, self._patience = Findings(np.empty(0)), 0
         """Of the last cold start."""
@@ -92,7 +94,7 @@ class Simulator(Readout):
         self.equations.refresh()
         return self.equations.is_current() and self.equations.further_bounds() == self._bounds
 
-    def check(self) -> None:
+    def check_specified(self) -> None:
         """See that the fixed variables leave a square system."""
         free = self.equations.free()[: self.equations.system.size]
         if not np.array_equal(free, self._checked):
@@ -159,12 +161,34 @@ class Simulator(Readout):
             elif patience <= BRIEF or self.is_workable(x):
                 self.findings = Findings(earlier, workable=[earlier] * self.is_workable(x))
                 return True
+        self.waivers.reset(earlier)
         self.findings, self._patience = Findings(earlier), patience
         self.cold_start.solve(self.findings, patience)
+        if not self.findings.workable:
+            self.findings = self.waived(self.findings) or self.findings
         if self.findings.best is None and has_values and self.settle(x):
             return True
         x[:] = next(v for v in (self.findings.best, self.findings.closest, x) if v is not None)
         return self.findings.best is not None
+
+    def waived(self, found: Findings, may_start_cold: bool = True) -> Findings | None:
+        """Where no solution that was `found` works: what the plant does without the limits that can
+        be waived, as when a drum passes one phase. None if it has no solution then."""
+        best = found.best
+        for columns in self.waivers.worth_trying(best, best is None or bool(self.check(best))):
+            tick("trying a separator with one phase")
+            x = (found.given if best is None else best).copy()
+            x[columns] = 1.0
+            other = Findings(x.copy())
+            if best is not None and self.settle(x):
+                (other.workable if self.is_workable(x) else other.unworkable).append(x)
+            elif may_start_cold:
+                self.cold_start.solve(other, BRIEF)
+            if (x := other.best) is None or self.states.range_fault(x):
+                continue
+            if other.workable or not self.waivers.are_in_the_way(x, columns):
+                return other
+        return None
 
     @property
     def newton(self) -> Newton:

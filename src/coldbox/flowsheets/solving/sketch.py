@@ -159,13 +159,10 @@ def _temperature(stream: Stream, shares: dict[str, float], known: Lookup) -> Hin
 def _pressure(stream: Stream, shares: dict[str, float], T: float, known: Lookup) -> Hint:
     if (p := known(stream.p)) is not None and p > 0:
         return p, CERTAIN
-    own = stream if stream.region == "saturated" else None
-    for point in (own, stream.component("dew"), stream.component("bubble")):
+    is_saturated = stream.region == "saturated" or stream.off_saturation is not None
+    if is_saturated or stream.has("dew") or stream.has("bubble"):
         with suppress(ArithmeticError, ValueError):
-            if point is not None:
-                low, high = stream.medium.boiling_range
-                values = {"T": min(max(T, low), 0.95 * high), "quality": 0.5, **shares}
-                return point.state.inverted("p", values), BOILING
+            return stream.medium.boiling_pressure(T, shares), BOILING
     return stream.medium.typical["p"], VAGUE
 
 

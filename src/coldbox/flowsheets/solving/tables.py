@@ -17,6 +17,8 @@ from coldbox.unit_models import Stream, Unit
 
 SAME_POSITION = 1e-5
 SAME_TEMPERATURE = 0.05
+OFF, SATURATED = "off_saturation", 1.0
+"""A stream's figure of that name, and the J/kg within which it is nil."""
 ROUNDING = 1e-18
 """In SI units. What is smaller is a solver's residue of zero."""
 
@@ -74,6 +76,7 @@ class States:
                     *(b.quantities() if isinstance(b, Stream) else (("p", b.state.p), ("T", b.T))),
                     ("quality", b.state.quality),
                     ("density", b.state.density),
+                    *([] if getattr(b, OFF, None) is None else [((OFF,), b.off_saturation)]),
                     *(
                         ((name,), x)
                         for name, x in {**b.state.composition, **b.state.details}.items()
@@ -129,6 +132,7 @@ class States:
         rows = {}
         for block, values in zip(self._blocks, self._table.grouped(x).values(), strict=True):
             if isinstance(block, Stream):
+                is_parted = abs(values.get((OFF,), np.inf) or 0.0) < SATURATED
                 values = {name: x for name, x in values.items() if isinstance(name, str)}
                 if _fault(block, values):  # only an infeasible plant gets here
                     values |= dict.fromkeys(("T", "s", "quality", "density", "phase"))
@@ -137,7 +141,7 @@ class States:
                         values["p"], values["T"], values["quality"]
                     )
                     if values["phase"] != "two-phase" and block.region != "saturated":
-                        values["quality"] = None
+                        values["quality"] = float(values["quality"] > 0.5) if is_parted else None
                 rows[block.label] = {"fluid": block.medium.name} | values
         return rows
 

@@ -60,6 +60,8 @@ def verdict(
             result.warnings += other_solutions(result._streams, others)
             return result, x
 
+        if failure is None and not simulator.limits.broken(x) and simulator.check(x):
+            return plant.report(x), x
         remedies = Remedies(simulator, specifications(simulator, given, inputs()))
         inner: list[dict[str, Any]] = []
         with suppress(OutOfTime), np.errstate(all="ignore"):

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from types import SimpleNamespace
 
+import numpy as np
 from pyomo.core import Block
 
 from coldbox.algebra import Evaluator, Expr, Formula, clip, exp, log, positive, shared
 from coldbox.properties.aqueous.mixture import Mixture, root, surest
-from coldbox.properties.medium import Composition, State
+from coldbox.properties.medium import Composition, OnePhase, State
 from coldbox.properties.pure.derivatives import SecondOrder
 from coldbox.quantities import NUMBER, TEMPERATURE
 from coldbox.variables import Quantity
@@ -143,6 +144,8 @@ def _state(
         quality=quality,
         x=x,
         y=y,
+        h_liquid=at_rest[0].h / M[0],
+        h_vapour=at_rest[1].h / M[1],
         ammonia=ammonia,
         water=water,
         balance=(1 - quality) * x + quality * y - clip(fraction, PURE, 1 - PURE),
@@ -185,6 +188,9 @@ class AmmoniaWaterState(State):
 
     def fractions_in(self, phase: str) -> Composition:
         return {"Ammonia": self._found.x if phase == "liquid" else self._found.y}
+
+    def _of_phase(self, phase: str, name: str) -> Expr:
+        return self._found[f"h_{phase}"] if name == "h" else super()._of_phase(phase, name)
 
     def start(self, values: dict[str, float], known: set[str]) -> list[float]:
         medium = self.medium
@@ -266,6 +272,11 @@ class AmmoniaWater(Mixture):
                 return along(partial(self._on_line, p, edge.unknowns[1], fraction), *span)
         wettest = math.log(_moles(fraction) / (1 - _moles(fraction)))
         return along(lambda at: self._on_line(p, -at, fraction, None), -wettest, -edge.unknowns[1])
+
+    def potentials(self, phase: OnePhase) -> np.ndarray:
+        x = _moles(phase.fractions["Ammonia"])
+        found = _phase(phase.is_liquid, phase.T, phase.p, math.log(x / (1 - x))).potentials
+        return np.where(np.array([x, 1 - x]) > 1e3 * PURE, found, np.nan)
 
     def T_boiling(self, p: float, x: float) -> float:
         """In numbers only."""

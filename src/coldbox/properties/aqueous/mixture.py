@@ -26,7 +26,7 @@ def surest(known: set[str]) -> str:
 class Mixture(Medium):
     """Its one component is the substance whose share can change."""
 
-    composition_name = "concentration"
+    composition_name, remainder = "concentration", "Water"
     p_max: float = 1e7
     most: float = 1.0
     """The largest fraction for which it holds."""

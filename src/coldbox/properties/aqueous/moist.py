@@ -73,7 +73,7 @@ class MoistAir(Moist):
     0 degC and 1 atm. There is no fog: air beyond saturation breaks a limit."""
 
     name, chart, quality = "MoistAir", "mollier", 1.0
-    composition_name = "humidity"
+    composition_name, remainder = "humidity", "dry air"
     T_range, boiling_range, p_max = (233.15, 1500.0), (273.15, 373.15), 1e6
     typical = {"p": ATMOSPHERE, "T": 320.0, "h": 1e5, "s": 300.0, "cp": 1050.0, "fraction": 0.02}
 
@@ -207,7 +207,7 @@ class WetSolid(Moist):
     """A solid and liquid water, which it holds without a heat of binding."""
 
     name, chart, quality = "wet solid", None, 0.0
-    composition_name = "moisture"
+    composition_name, remainder = "moisture", "dry solid"
     T_range, boiling_range = (273.15, 1000.0), (273.15, 373.15)
     typical = {"p": ATMOSPHERE, "T": 310.0, "h": 8e4, "s": 300.0, "cp": 2000.0, "fraction": 0.1}
 

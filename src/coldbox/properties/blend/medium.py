@@ -15,7 +15,7 @@ from coldbox.errors import listing
 from coldbox.properties.blend import stability
 from coldbox.properties.blend.cubic import Components
 from coldbox.properties.blend.equilibrium import Flash, Saturation
-from coldbox.properties.blend.mixture import KNEE, Mixture
+from coldbox.properties.blend.mixture import KNEE, Mixture, dot
 from coldbox.properties.blend.phase_figures import Figure, Figures
 from coldbox.properties.blend.tracing import Fractions, Tracer
 from coldbox.properties.medium import (
@@ -36,6 +36,8 @@ T_MAX, P_MAX = 800.0, 1e8
 TYPICAL_CP = 2000.0
 LIQUID = 0.02
 """The quality below which the liquid's own density tells in a stream's."""
+TRACE = 1e-8
+"""A mole fraction that a solver's rounding may have spoilt."""
 TELLING_PAIR = 1e-3
 """The product of two mole fractions, from which on their k_ij matters to a liquid."""
 
@@ -126,7 +128,7 @@ class Blend(Medium):
         self.saturation = Formula(saturation, 2 + count + saturation.size)
         self.flash = Formula(flash, 2 + count + flash.size)
         self._ideal_gas = Formula(self._ideal_gas_at, 1 + count)
-        self.mixture, self.has_bubble_point = components, not any(components.is_permanent)
+        self.mixture = components
         self.T_range = (max(0.8 * min(d.T_min for d in components.data), components.T_floor), T_MAX)
         condensable = compress(components.data, ~np.array(components.is_permanent))
         self._T_solid = 0.8 * min(d.T_min for d in condensable)
@@ -136,11 +138,21 @@ class Blend(Medium):
 
     def bubble_quality(self, composition: Composition) -> Expr:
         """Beside a permanent gas, where most of the rest has condensed."""
-        if self.has_bubble_point:
+        if not any(self.mixture.is_permanent):
             return 0.0
         mixture, w = self.mixture, list(composition.values())
         share = mixture.condensable(mixture.mole_fractions(w))[0]
         return shared(1 - mixture.condensable(w)[0] * (1 - KNEE * (1 - share)))
+
+    def potentials(self, phase: OnePhase) -> np.ndarray:
+        x = np.array(self.mixture.mole_fractions(self.fractions(phase.fractions)))
+        root = self.mixture.roots(phase.T, x.tolist(), phase.p)[0 if phase.is_liquid else 1]
+        return np.where(x > TRACE, np.log(x) + root.ln_fugacities, np.nan)
+
+    def critical_temperature(self, composition: Composition) -> Expr:
+        """By Kay's rule."""
+        x = self.mixture.mole_fractions(list(composition.values()))
+        return dot(x, self.mixture.T_critical)
 
     def flashing(self, T: Expr, composition: Composition) -> tuple[Expr, Expr]:
         """By Raoult's law with Wilson's vapour pressures, and Kay's rule."""

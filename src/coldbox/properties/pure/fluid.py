@@ -32,6 +32,7 @@ from coldbox.quantities import PRESSURE, TEMPERATURE
 # Temperatures this near to their range count as inside it.
 T_SLACK = 1e-6
 T_MIN_SUBLIMING = 150.0
+HYDROGEN_FORMS = ("ParaHydrogen", "OrthoHydrogen", "EquilibriumHydrogen")
 
 
 def fluid(name: object, also: Iterable[str] = ()) -> "Fluid":
@@ -47,7 +48,8 @@ def _fluid(name: str) -> "Fluid":
 class Fluid(FluidModel):
     def __init__(self, data: FluidData) -> None:
         self.data, self.name, self.p_max = data, data.name, data.p_max
-        self.dome = Dome(data)
+        self.dome, self.has_glide = Dome(data), bool(data.glide)
+        self.remainder = "Hydrogen" if self.name in HYDROGEN_FORMS else ""
         self.h_scale = data.equation.R * data.T_critical
         self.T_range = (T_MIN_SUBLIMING if self.name == dry_ice.FLUID else data.T_min, data.T_max)
         self.boiling_range = (data.T_min, min(self.dome.T_bubble[-1], self.dome.T_dew[-1]))
@@ -115,6 +117,9 @@ class Fluid(FluidModel):
 
     def molar_mass(self, composition: Composition) -> Expr:
         return self.data.molar_mass
+
+    def critical_temperature(self, composition: Composition) -> Expr:
+        return self.data.T_critical
 
     def flashing(self, T: Expr, composition: Composition) -> tuple[Expr, Expr]:
         return self.dome.vapour_pressure(T).p, self.data.p_critical

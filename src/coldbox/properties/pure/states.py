@@ -78,6 +78,11 @@ class FluidState(State):
     def _of_phase(self, phase: str, name: str) -> Expr:
         return self._phases.get(phase, next(iter(self._phases.values())))[name]
 
+    def parted(self) -> tuple[Expr, Expr, Expr]:
+        dome = self.medium.boundaries(self.p, {})
+        above, below = positive(self.h - dome["bubble"]), positive(dome["dew"] - self.h)
+        return shared(above / (above + below)), dome["bubble"], dome["dew"]
+
     @cached_property
     def T(self) -> Expr:
         return self._lever(list(self._temperatures.values()))

@@ -53,7 +53,7 @@ def cooled_ends(unit: Unit, name: str, inlet: Stream, outlet: Stream) -> tuple[A
     unit.add_component(name, Constraint(expr=outlet.mass_flow == gas * flow))
     unit.define("condensate_flow", drained := shared((1 - gas) * flow))
     h, s = draining.condensate(outlet.T)
-    unit.exchanges.append(Exchange("matter", -drained * h, -drained * s, inlet))
+    unit.exchanges.append(Exchange("matter", -drained * h, -drained * s, inlet, {water: -drained}))
     return (
         WetEnd(inlet, draining.whole, flow, inlet.h, fractions),
         WetEnd(outlet, draining.whole, flow, shared(h + gas * (outlet.h - h)), fractions),

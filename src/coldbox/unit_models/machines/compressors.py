@@ -1,7 +1,11 @@
 """Machines that raise the pressure in one step."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from pyomo.core import Constraint
 
+from coldbox.algebra import Expr
 from coldbox.errors import InputError
 from coldbox.procedures import Usual
 from coldbox.quantities import (
@@ -17,7 +21,14 @@ from coldbox.quantities import (
 )
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.machines.compressor_map import MapTable
-from coldbox.unit_models.machines.machine import BOUNDARY_TOLERANCE, POLYTROPIC, Machine, dry_limit
+from coldbox.unit_models.machines.dryness import (
+    BOUNDARY_TOLERANCE,
+    NEARLY_DRY,
+    dry_limit,
+    mostly_vapour_limit,
+    wetness,
+)
+from coldbox.unit_models.machines.machine import POLYTROPIC, Machine
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, usual_ratio
 from coldbox.variables import Derived
@@ -25,7 +36,38 @@ from coldbox.variables import Derived
 SHARE = FRACTION.within(at_least=0, below=1)
 
 
-class Compressor(Machine):
+class GasCompressor(Machine):
+    """What draws gas. Its `_ends` are the inlet and the outlet of each stage, by their names."""
+
+    parameters = {
+        **Machine.parameters,
+        "dry_suction": Parameter(Switch(), False, "forbid liquid at the inlet and the outlet"),
+    }
+    _ends: Mapping[str, Any] = {}
+
+    def _keep_dry(self, suctions: Mapping[str, Any], discharges: Mapping[str, Any]) -> None:
+        self._ends = {**suctions, **discharges}
+        for what, end in self._ends.items():
+            if self.dry_suction:
+                limit = dry_limit(end, f"{what} is wet, with {{}} of liquid", "dry_suction")
+            elif what in suctions and end.region != "gas" and not _is_always_gas(end):
+                limit = mostly_vapour_limit(end, what)
+            else:
+                continue
+            self.add_component(what.removeprefix("the ").replace(" ", "_") + "_limit", limit)
+
+    def warnings(self) -> list[str]:
+        return [text for what, end in self._ends.items() for text in wetness(end, what)]
+
+    def quiet_while(self) -> list[Expr] | None:
+        return [end.state.quality - NEARLY_DRY for end in self._ends.values()]
+
+
+def _is_always_gas(end: Any) -> bool:
+    return isinstance(end.state.quality, float) and end.state.quality == 1
+
+
+class Compressor(GasCompressor):
     """Compressor, adiabatic but for a loss through its shell."""
 
     parameters = {
@@ -38,7 +80,7 @@ class Compressor(Machine):
         "map_scale": Parameter(FACTOR, doc="multiplies the map's flow and power; 1 unless given"),
         "max_pressure_ratio": Parameter(FACTOR),
         "max_discharge_temperature": Parameter(TEMPERATURE),
-        "dry_suction": Parameter(Switch(), False, "forbid liquid at the inlet"),
+        "dry_suction": GasCompressor.parameters["dry_suction"],
     }
     on_demand = Machine.on_demand | {
         "displacement",
@@ -88,20 +130,14 @@ class Compressor(Machine):
                 why="the discharge is at {value}; max_discharge_temperature is {bound}",
                 label="max_discharge_temperature",
             )
-        if self.dry_suction:
-            self.suction_limit = dry_limit(
-                inlet, "the suction is wet, with {} of liquid", "dry_suction"
-            )
-
-    def warnings(self) -> list[str]:
-        return self._wet_suction()
+        self._keep_dry({"the suction": inlet}, {"the discharge": outlet})
 
 
-class IsothermalCompressor(Machine):
+class IsothermalCompressor(GasCompressor):
     """Cooled compressor of any number of stages. It is judged against reversible compression at
     the temperature of its outlet, at which its heat also leaves."""
 
-    parameters = {**Machine.parameters, "efficiency": Parameter(EFFICIENCY, doc="isothermal")}
+    parameters = {**GasCompressor.parameters, "efficiency": Parameter(EFFICIENCY, doc="isothermal")}
     example = {
         "unit": {"efficiency": 0.65},
         "inlet": {"fluid": "Air", "mass_flow": 1, "p": "1 bar", "T": "20 degC"},
@@ -119,9 +155,7 @@ class IsothermalCompressor(Machine):
         heat = self.power - inlet.mass_flow * (outlet.h - inlet.h)
         self.heat_rejected = Derived(POWER, heat)
         self.account([inlet], [outlet], *self._drive(), Exchange("heat", -heat, -heat / outlet.T))
-
-    def warnings(self) -> list[str]:
-        return self._wet_suction()
+        self._keep_dry({"the suction": inlet}, {"the discharge": outlet})
 
 
 class Pump(Compressor):
@@ -155,5 +189,6 @@ class Pump(Compressor):
         ratio = usual_ratio(self.joined["outlet"], self.joined["inlet"], 3.0, within=20.0)
         return [Usual(self.efficiency, 0.75, 0.2), ratio]
 
-    def warnings(self) -> list[str]:
-        return []
+    def _keep_dry(self, suctions: Mapping[str, Any], discharges: Mapping[str, Any]) -> None:
+        if self.dry_suction:
+            super()._keep_dry(suctions, discharges)

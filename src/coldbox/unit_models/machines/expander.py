@@ -10,7 +10,8 @@ from coldbox.quantities import (
     Switch,
 )
 from coldbox.unit_models.limit import Limit
-from coldbox.unit_models.machines.machine import POLYTROPIC, Machine, dry_limit, usually_dry
+from coldbox.unit_models.machines.dryness import dry_limit, usually_dry
+from coldbox.unit_models.machines.machine import POLYTROPIC, Machine
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import usual_ratio
 

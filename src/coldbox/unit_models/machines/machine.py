@@ -1,71 +1,29 @@
 """What compressors, pumps and expanders share."""
 
 from collections.abc import Collection, Mapping
-from functools import partial
 from typing import Any
 
 from pyomo.core import Constraint
 
-from coldbox.errors import InputError
-from coldbox.interpreter import value
 from coldbox.procedures import Usual
 from coldbox.quantities import (
     EFFICIENCY,
     FACTOR,
-    FRACTION,
     POWER,
     PRESSURE,
-    SPECIFIC_ENERGY,
-    TEMPERATURE_DIFFERENCE,
     Kind,
     Parameter,
 )
 from coldbox.unit_models.characteristic import CurveOver
 from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.machines.dryness import usually_dry
 from coldbox.unit_models.machines.polytropic import add_path, efficiency_found
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, Unit, usual_ratio
 from coldbox.variables import Quantity
 
-BOUNDARY_TOLERANCE = 1.0
-"""J/kg; more than the error of a fitted phase boundary."""
-NEARLY_DRY = 0.9999
 POLYTROPIC = {"polytropic_efficiency": Parameter(EFFICIENCY, doc="in place of efficiency")}
-
-
-def _explain_wetness(stream: Stream, why: str, *_: float) -> str:
-    return why.format(f"{100 * (1 - value(stream.state.quality)):.3g} %")
-
-
-def dry_limit(stream: Stream, why: str, label: str) -> Limit:
-    """A stream that is given as saturated vapour sits on this limit, so it is judged by quality."""
-    if stream.region == "gas":
-        return Limit(
-            TEMPERATURE_DIFFERENCE,
-            stream.superheat,
-            at_least=0.0,
-            why=why.format("some"),
-            label=label,
-        )
-
-    explain = partial(_explain_wetness, stream, why)  # no closure, as a rating copies the plant
-    if stream.region == "saturated":
-        return Limit(FRACTION, stream.quality, at_least=1.0, why=explain, label=label)
-    if (dew := stream.boundaries().get("dew")) is None:
-        raise InputError(f"{label} cannot be asked of {stream.medium.name}, which has no dew point")
-    return Limit(
-        SPECIFIC_ENERGY,
-        stream.h,
-        at_least=dew,
-        why=explain,
-        tolerance=BOUNDARY_TOLERANCE,
-        label=label,
-    )
-
-
-def usually_dry(stream: Stream) -> Usual:
-    return Usual(stream.state.quality, 1.0, 0.1, firm=True)
 
 
 class Machine(Unit):
@@ -88,16 +46,6 @@ class Machine(Unit):
         inlet, outlet = self.joined["inlet"], self.joined["outlet"]
         ratio, dry = usual_ratio(outlet, inlet, 3.5, within=3.0), usually_dry(inlet)
         return [Usual(self.efficiency, 0.75, 0.2), ratio, dry]
-
-    def _wet_suction(self) -> list[str]:
-        inlet = self.joined["inlet"]
-        p, T, quality = (value(x) for x in (inlet.p, inlet.T, inlet.state.quality))
-        phase = inlet.medium.describe(p, T, quality)
-        if phase not in ("liquid", "two-phase") or (phase == "two-phase" and quality > NEARLY_DRY):
-            return []
-        if phase == "liquid":
-            return ["it draws liquid, which would wreck a compressor; a pump takes liquid"]
-        return [_explain_wetness(inlet, "the suction is wet, with {} of liquid")]
 
     def _drive(self) -> list[Exchange]:
         """Add the motor or generator. Its loss warms the surroundings."""

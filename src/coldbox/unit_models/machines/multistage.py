@@ -3,23 +3,23 @@ from pyomo.core import Block, Constraint
 from coldbox.algebra import Least
 from coldbox.quantities import POWER, SPECIFIC_ENERGY, TEMPERATURE, Count, Parameter
 from coldbox.unit_models.limit import Limit
-from coldbox.unit_models.machines.machine import Machine
+from coldbox.unit_models.machines.compressors import GasCompressor
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance
 from coldbox.variables import Derived, Quantity
 
 
-class MultistageCompressor(Machine):
+class MultistageCompressor(GasCompressor):
     """Adiabatic stages of equal pressure ratio and efficiency, with a cooler between each two."""
 
     parameters = {
-        **Machine.parameters,
+        **GasCompressor.parameters,
         "stages": Parameter(Count(1, 20), 2),
         "T_intercooling": Parameter(TEMPERATURE, doc="of the gas after each intercooler"),
     }
 
-    on_demand = Machine.on_demand | {"T_intercooling"}
+    on_demand = GasCompressor.on_demand | {"T_intercooling"}
     example = {
         "unit": {"efficiency": 0.8, "T_intercooling": "30 degC"},
         "inlet": {"fluid": "Air", "mass_flow": 1, "p": "1 bar", "T": "20 degC"},
@@ -36,6 +36,7 @@ class MultistageCompressor(Machine):
         medium, composition = inlet.medium, inlet.composition
         self.stage = Block(range(1, self.stages + 1))
         suction, work, cooling = inlet, [], []
+        suctions, discharges = {"the suction": inlet}, {"the discharge": outlet}
         for number, stage in self.stage.items():
             share = number / self.stages
             p = outlet.p if share == 1 else inlet.p ** (1 - share) * outlet.p**share
@@ -55,6 +56,9 @@ class MultistageCompressor(Machine):
                 suction.at(medium, p, composition)
                 stage.intercooling = Constraint(expr=self.T_intercooling == suction.T)
                 cooling.append(discharge.h - suction.h)
+                suctions[f"the suction of stage {number + 1}"] = suction
+                discharges[f"the discharge of stage {number}"] = discharge
+                self._keep_unsaturated(stage, suction)
 
         self.energy_balance = Constraint(expr=self.power == inlet.mass_flow * sum(work))
         self.heat_rejected = Derived(POWER, inlet.mass_flow * sum(cooling))
@@ -68,6 +72,16 @@ class MultistageCompressor(Machine):
                 at_least=0.0,
                 why="an intercooler would have to heat the gas, by {excess}",
             )
+        self._keep_dry(suctions, discharges)
 
-    def warnings(self) -> list[str]:
-        return self._wet_suction()
+    def _keep_unsaturated(self, stage: Block, cooled: Point) -> None:
+        """Moist air has no quality to tell of its condensate, and no intercooler drains any."""
+        state = cooled.state
+        if (draining := state.medium.draining()) is not None:
+            stage.saturation = Limit(
+                SPECIFIC_ENERGY,
+                cooled.h,
+                at_least=draining.whole.boundaries(state.p, state.composition)["dew"],
+                why="water would fall out in an intercooler; use compressors with coolers between",
+                label="dry_suction",
+            )

@@ -30,7 +30,6 @@ from coldbox.unit_models.unit import (
     Port,
     Profile,
     Unit,
-    entropy_balance,
 )
 from coldbox.variables import Quantity
 
@@ -183,24 +182,18 @@ class DistillationColumn(Distributed):
         heated = [name for name, column in columns.items() if column.heated_by == self.label]
         if len(heated) > 1:
             raise InputError(f"{' and '.join(heated)} cannot both be heated_by {self.label}")
-        heats, inner = [], 0.0
+        heats = []
         if self.condenser != "none":
-            entropy = self.condenser_duty / self.T_condenser
-            heats += [] if heated else [Exchange("heat", -self.condenser_duty, -entropy)]
-            inner -= entropy if heated else 0.0
+            duty = -self.condenser_duty
+            heats.append(Exchange("inner" if heated else "heat", duty, duty / self.T_condenser))
         if self.heated_by is not None:
-            source = self._join(columns)
-            inner += self.reboiler_duty / source.T_condenser
+            T = self._join(columns).T_condenser
+            heats.append(Exchange("inner", self.reboiler_duty, self.reboiler_duty / T))
         elif self.has("approach"):
             raise InputError(f"{self.label}.approach needs heated_by, the name of another column")
         elif self.reboiler:
             heats.append(Exchange("heat", self.reboiler_duty, self.reboiler_duty / self.T_reboiler))
-        self.exchanges += heats
-        self.entropy_generation = entropy_balance(
-            self.joined["feeds"],
-            [self.joined["top"], self.joined["bottom"]],
-            inner + sum(heat.entropy for heat in heats),
-        )
+        self.account(self.joined["feeds"], [self.joined["top"], self.joined["bottom"]], *heats)
 
     def _join(self, columns: Mapping[str, "DistillationColumn"]) -> "DistillationColumn":
         others = {n: c for n, c in columns.items() if c is not self and c.condenser != "none"}

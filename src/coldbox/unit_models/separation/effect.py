@@ -1,6 +1,7 @@
 """One effect of an evaporator: Korniienko et al. (2025), equations (1.9) to (1.18)."""
 
 import math
+from dataclasses import replace
 from typing import cast
 
 from pyomo.core import Block, Constraint
@@ -51,8 +52,8 @@ class Effect(Unit):
 
     ports = (
         INLET,
-        LIQUID,
-        STEAM_OUT,
+        replace(LIQUID, phase="liquid"),
+        replace(STEAM_OUT, phase="vapour"),
         Port("steam", True, label="steam", circuit="heating", fluid="Water"),
         Port("condensate", False, label="steam", circuit="heating", saturated=True),
     )

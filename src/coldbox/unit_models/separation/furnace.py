@@ -120,11 +120,12 @@ class Furnace(Unit):
             expr=enthalpy_flow(outlet) + lost == enthalpy_flow(inlet) + self.duty
         )
         self.link_pressures("pressure_balance", inlet, outlet)
+        burnt = {"Water": flow * fuel.water, "dry air": flow * (1 - fuel.ash - fuel.water)}
         # A fuel's exergy is close to its higher heating value.
         self.account(
             [inlet],
             [outlet],
-            Exchange("heat", self.duty),
+            Exchange("heat", self.duty, masses=burnt),
             Exchange("heat", -lost, -lost / self.T_ambient),
         )
         self.excess_air = Derived(q.NUMBER, inlet.dry_flow / (flow * fuel.least_air))

@@ -46,7 +46,8 @@ class IceGenerator(Unit):
         self.energy_balance = Constraint(
             expr=enthalpy_flow(outlet) + solid * self.h_solid == enthalpy_flow(inlet)
         )
-        ice = Exchange("matter", -solid * self.h_solid, -solid * self.s_solid)
+        leaving = {dry_ice.FLUID: -solid}
+        ice = Exchange("matter", -solid * self.h_solid, -solid * self.s_solid, masses=leaving)
         self.account([inlet], [outlet], ice)
         self.below_triple_point = Limit(
             PRESSURE,

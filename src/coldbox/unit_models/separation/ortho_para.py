@@ -21,6 +21,8 @@ class OrthoParaVessel(Separator):
         Port("liquid", False, label="liquid", circuit="para", saturated=True),
         Port("vapour", False, label="vapour", saturated=True),
     )
+    parameters = {"vapour_quality": Separator.parameters["vapour_quality"]}
+    both_phases = True
     example = {
         "inlet": {"fluid": "Hydrogen", "mass_flow": 0.1, "p": "1.5 bar", "quality": 0.2},
         "liquid": {"fluid": "ParaHydrogen"},

@@ -175,7 +175,11 @@ class AutoCascade(m.Machine):
     )
 
     def compose(self, p: Any) -> None:
-        self.add(separator=u.Separator(), compressor=m.compressor(p), condenser=u.Cooler())
+        self.add(
+            separator=u.Separator(both_phases=True),
+            compressor=m.compressor(p),
+            condenser=u.Cooler(),
+        )
         self.add(cascade=u.HeatExchanger(sections=4, min_approach=p.min_approach))
         self.add(evaporator=u.Heater(duty=p.cooling_capacity), mixer=u.Mixer())
         self.add(valve=u.Valve(), upper_valve=u.Valve())

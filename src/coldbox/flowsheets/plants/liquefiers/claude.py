@@ -71,7 +71,7 @@ subject_to = { total_area = { max = "70 m^2" } }"""
             hx2=c.exchanger(p),
             hx3=c.exchanger(p),
             valve=u.Valve(),
-            separator=u.Separator(),
+            separator=u.Separator(both_phases=True),
             mixer=u.Mixer(),
         )
         stream = self.stream

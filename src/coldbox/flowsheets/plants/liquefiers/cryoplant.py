@@ -108,7 +108,7 @@ class Cryoplant(Plant):
             self.add(evaporator=u.Heater())
             self.stream("vapour", "evaporator", target, quality=1, **vapour)
             return "evaporator"
-        self.add(separator=u.Separator())
+        self.add(separator=u.Separator(both_phases=True))
         self.stream("liquid", "separator.liquid")
         self.stream("vapour", "separator.vapour", target, **vapour)
         return "separator"

@@ -125,7 +125,12 @@ class C3mr(_GasLiquefier):
 
     def compose(self, p: Any) -> None:
         self.add(warm=self.box(p, "light", "heavy"), cold=self.box(p, "light"))
-        self.add(drum=u.Separator(), warm_valve=u.Valve(), cold_valve=u.Valve(), mixer=u.Mixer())
+        self.add(
+            drum=u.Separator(both_phases=True),
+            warm_valve=u.Valve(),
+            cold_valve=u.Valve(),
+            mixer=u.Mixer(),
+        )
         self.compression(p, 2, "warm.back", "kettle1.refrigerant")
         self.feed(p, "kettle1.gas")
         precooling, stream = self._precool(p), self.stream
@@ -156,7 +161,7 @@ class C3mr(_GasLiquefier):
                 "kettle": u.MultistreamExchanger(["gas", "refrigerant"], ["boiling"], sections=2),
                 "valve": u.Valve(),
                 "stage": u.Compressor(efficiency=p.compressor_efficiency),
-            } | ({"drum": u.Separator(), "side": u.Mixer()} if n < 3 else {})
+            } | ({"drum": u.Separator(both_phases=True), "side": u.Mixer()} if n < 3 else {})
             self.add(**{f"{name}{n}": unit for name, unit in units.items()})
             onward = (f"kettle{n + 1}.gas", f"kettle{n + 1}.refrigerant")
             for name, target in zip(

@@ -89,7 +89,7 @@ class EjectorBooster(m.Machine):
         self.add(
             compressor=m.compressor(p), splitter=u.Splitter(), ejector=u.Ejector(**efficiencies)
         )
-        self.add(upper_valve=u.Valve(), mixer=u.Mixer(), vessel=u.Separator())
+        self.add(upper_valve=u.Valve(), mixer=u.Mixer(), vessel=u.Separator(both_phases=True))
         self.evaporator(p, "ejector.suction")
         self.stream("suction", "vessel.vapour", "compressor", T=p.T_evaporation + p.lift)
         self.stream("compressed", "compressor", "splitter")

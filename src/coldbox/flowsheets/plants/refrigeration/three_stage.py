@@ -29,7 +29,7 @@ class ThreeStageFlash(m.Machine):
             (2, p.p_intermediate_high, "valve_1"),
         ):
             valve, mixer, vessel = f"valve_{i}", f"mixer_{i}", f"vessel_{i}"
-            self.add(**{valve: u.Valve(), mixer: u.Mixer(), vessel: u.Separator()})
+            self.add(**{valve: u.Valve(), mixer: u.Mixer(), vessel: u.Separator(both_phases=True)})
             self.stream(f"discharge_{i}", f"compressor_{i}", mixer, p=pressure)
             self.stream(f"flashed_{i}", valve, mixer)
             self.stream(f"vessel_inlet_{i}", mixer, vessel)
@@ -76,7 +76,7 @@ class DryIce(m.Machine):
                 f"{name}_{i}" for name in ("intercooler", "valve", "mixer", "vessel")
             )
             self.add(**{cooler: u.Cooler(cool_to=p.T_intercooler), valve: u.Valve()})
-            self.add(**{mixer: u.Mixer(), vessel: u.Separator()})
+            self.add(**{mixer: u.Mixer(), vessel: u.Separator(both_phases=True)})
             self.stream(f"discharge_{i}", f"compressor_{i}", cooler, p=pressure)
             self.stream(f"intercooled_{i}", cooler, mixer)
             self.stream(f"flashed_{i}", valve, vessel)

@@ -60,7 +60,7 @@ class TwoStageFlash(TwoStage):
 
     def compose(self, p: Any) -> None:
         self.low_stage(p)
-        self.add(upper_valve=u.Valve(), vessel=u.Separator())
+        self.add(upper_valve=u.Valve(), vessel=u.Separator(both_phases=True))
         self.condenser(p, "compressor_2", "upper_valve")
         if p.intercooling == "full":
             self.stream("flashed", "upper_valve", "mixer")
@@ -161,7 +161,7 @@ class TwoStageTwoEvaporators(TwoStage):
 
     def compose(self, p: Any) -> None:
         self.low_stage(p, T_dew=p.T_evaporation_high)
-        self.add(upper_valve=u.Valve(), vessel=u.Separator(), splitter=u.Splitter())
+        self.add(upper_valve=u.Valve(), vessel=u.Separator(both_phases=True), splitter=u.Splitter())
         self.add(evaporator_high=u.Heater(duty=p.cooling_capacity_high))
         self.condenser(p, "compressor_2", "upper_valve")
         self.stream("flashed", "upper_valve", "mixer")

@@ -38,7 +38,10 @@ vary = { T_condensation = ["29 degC", "45 degC"], p_steam = ["2 bar", "10 bar"] 
 subject_to = { water_per_cooling = { max = 1.5e-4 } }"""
 
     def compose(self, p: Any) -> None:
-        self.add(valve=u.Valve(), evaporator=u.Separator(vapour_quality=p.vapour_quality))
+        self.add(
+            valve=u.Valve(),
+            evaporator=u.Separator(vapour_quality=p.vapour_quality, both_phases=True),
+        )
         self.add(
             pump=u.Pump(efficiency=0.8), ejector=u.Ejector(**{n: getattr(p, n) for n in EJECTOR})
         )

@@ -1,0 +1,174 @@
+"""The check of an answer: each unit is judged by its streams, and by none of its own equations.
+
+What enters a unit with its streams and its `Exchange`s must leave it again, substance by substance
+and as energy. No entropy may be destroyed. A liquid and a vapour that leave side by side must be
+in equilibrium, at one temperature.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from coldbox.algebra import Expr, minimum, positive
+from coldbox.properties.medium import QUALITY_SLACK, OnePhase
+from coldbox.quantities import CONDUCTANCE, MASS_FLOW, POWER, TEMPERATURE
+from coldbox.solver.compile.equations import Readable
+from coldbox.unit_models import Exchange, Stream, Unit
+
+BALANCED = 1e-6
+"""Of a unit's flow; for energy, of that flow times cp T and of its work and heat."""
+SMALL_FLOW, NO_FLOW = 1e-3, 1e-7
+"""A unit counts as having at least this share of the plant's largest flow, and this many kg/s."""
+SAME_TEMPERATURE = 1e-4
+SAME_POTENTIAL = 1e-3
+"""Of a component's chemical potential in two phases, over R T."""
+ENERGY, ENTROPY = ("energy",), ("entropy",)
+"""Tuples, so that no substance can have their names."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    unit: str
+    text: str
+    entropy_destroyed: float = 0.0
+    """If there is some, the balances hold, and it is the plant that is impossible."""
+
+    def __str__(self) -> str:
+        return f"{self.unit}: {self.text}"
+
+
+def _entropy_of(exchange: Exchange, streams: list[Stream]) -> Expr:
+    """Heat that leaves without a stated entropy may leave at the unit's lowest temperature."""
+    is_stated = not isinstance(exchange.entropy, float | int) or exchange.entropy
+    if is_stated or exchange.kind not in ("heat", "load") or not streams:
+        return exchange.entropy
+    return -positive(-exchange.energy) / reduce(minimum, [stream.T for stream in streams])
+
+
+class Check:
+    """Each balance is a sum of terms, and each term the product of two `_figures`."""
+
+    def __init__(self, equations: Readable, units: Mapping[str, Unit]) -> None:
+        self._expressions: dict[int, Expr] = {}
+        self._places: dict[int, int] = {}
+        self._balances: list[tuple[str, Any]] = []
+        self._pairs = [pair for name, unit in units.items() for pair in self._parted(name, unit)]
+        terms, starts = list[tuple[float, ...]](), []
+        for name, unit in units.items():
+            for subject, own in self._terms(unit).items():
+                self._balances.append((name, subject))
+                starts.append(len(terms))
+                terms += own
+        columns = np.array(terms, dtype=float).reshape(-1, 6).T
+        self._sign, self._slack_by_flow, self._slack_by_size = columns[:3, :, None]
+        self._amount, self._content, self._slack_factor = columns[3:].astype(int)
+        self._flows = np.unique(self._amount[self._slack_by_flow[:, 0] > 0])
+        self._starts = np.array(starts, dtype=int)
+        self._is_entropy = np.array([s == ENTROPY for _, s in self._balances], dtype=bool)[:, None]
+        self._figures = equations.compile(list(self._expressions.values()))
+
+    def _place(self, expr: Expr) -> int:
+        self._expressions.setdefault(id(expr), expr)
+        return self._places.setdefault(id(expr), len(self._places))
+
+    def _terms(self, unit: Unit) -> dict[Any, list[tuple[float, ...]]]:
+        """By what is balanced. A term has its sign; what it adds to the balance's tolerance, by its
+        flow and by its own size; and the places of its two factors and of that by its flow."""
+        place, one, terms = self._place, self._place(1.0), dict[Any, list[tuple[float, ...]]]()
+        streams = unit.streams()
+        for port, stream in streams:
+            sign, flow, medium = 1 if port.is_inlet else -1, place(stream.mass_flow), stream.medium
+            cp = medium.typical["cp"]
+            carried = [
+                *((n, x, BALANCED, one) for n, x in medium.substances(stream.composition).items()),
+                (ENERGY, stream.h, BALANCED * cp, place(stream.T)),
+                (ENTROPY, stream.s, medium.entropy_error * cp, one),
+            ]
+            for subject, content, slack, factor in carried:
+                terms.setdefault(subject, []).append((sign, slack, 0, flow, place(content), factor))
+        for exchange in unit.exchanges:
+            entropy = _entropy_of(exchange, [stream for _, stream in streams])
+            amounts = {**exchange.masses, ENERGY: exchange.energy, ENTROPY: entropy}
+            for subject, amount in amounts.items():
+                terms.setdefault(subject, []).append((1, 0, BALANCED, place(amount), one, one))
+        return terms
+
+    def _parted(self, name: str, unit: Unit) -> Iterator[tuple[str, Stream, Stream, np.ndarray]]:
+        """The liquid and the vapour that leave a unit in equilibrium, and their figures' places."""
+        streams = {port.phase: stream for port, stream in unit.streams()}
+        if {"liquid", "vapour"} <= streams.keys() and not streams["liquid"].medium.has_glide:
+            pair = streams["liquid"], streams["vapour"]
+            figures = [[s.mass_flow, s.T, s.h, s.s, s.p, s.state.quality] for s in pair]
+            if pair[0].medium is pair[1].medium:
+                for row, stream, phase in zip(figures, pair, ("liquid", "vapour"), strict=True):
+                    row += [*stream.composition.values()]
+                    row += stream.state.fractions_in(phase).values()
+            yield name, *pair, np.array([list(map(self._place, row)) for row in figures])
+
+    @np.errstate(all="ignore")
+    def faults(self, batch: np.ndarray, lanes: np.ndarray | None = None) -> dict[int, list[Fault]]:
+        """By the lanes of a batch that have any, among these `lanes`. One point is lane 0."""
+        if not self._balances:
+            return {}
+        values = self._figures.value(batch).reshape(len(self._places), -1)
+        lanes = np.arange(values.shape[1]) if lanes is None else lanes
+        values, found = values[:, lanes], dict[int, list[Fault]]()
+        least = np.fmax(SMALL_FLOW * np.abs(values[self._flows]).max(axis=0, initial=0.0), NO_FLOW)
+        terms = self._sign * values[self._amount] * values[self._content]
+        by_flow = (np.abs(values[self._amount]) + least) * values[self._slack_factor]
+        slack = self._slack_by_flow * by_flow + self._slack_by_size * np.abs(terms)
+        lost, allowed = (np.add.reduceat(each, self._starts) for each in (terms, slack))
+        is_wrong = ~(np.where(self._is_entropy, lost, np.abs(lost)) <= allowed)
+        for row, lane in zip(*np.nonzero(is_wrong), strict=True):
+            fault = _unbalanced(*self._balances[row], float(lost[row, lane]))
+            found.setdefault(int(lanes[lane]), []).append(fault)
+        for name, liquid, vapour, places in self._pairs:
+            for lane, text in _out_of_equilibrium(liquid, vapour, values[places]):
+                found.setdefault(int(lanes[lane]), []).append(Fault(name, text))
+        # Entropy says nothing where another balance is off.
+        return {i: [f for f in of if not f.entropy_destroyed] or of for i, of in found.items()}
+
+    def __call__(self, x: np.ndarray) -> list[Fault]:
+        return self.faults(x).get(0, [])
+
+
+def _unbalanced(unit: str, subject: Any, lost: float) -> Fault:
+    if subject == ENTROPY:
+        return Fault(unit, f"it would destroy {CONDUCTANCE.show(lost, 3)} of entropy", lost)
+    more, less = ("enters", "leaves") if lost > 0 else ("leaves", "enters")
+    amount = (POWER if subject == ENERGY else MASS_FLOW).show(abs(lost), 3)
+    what = "energy" if subject == ENERGY else subject
+    return Fault(unit, f"{amount} more {what} {more} it than {less}")
+
+
+def _out_of_equilibrium(
+    liquid: Stream, vapour: Stream, figures: np.ndarray
+) -> Iterator[tuple[int, str]]:
+    """`figures` is indexed by the phase, the figure and the lane."""
+    flow, T, h, s, p, quality = figures[:, :6].swapaxes(0, 1)
+    medium, pair = liquid.medium, f"{liquid.label} and {vapour.label}"
+    do_flow = flow.min(axis=0) > BALANCED * flow.sum(axis=0) + BALANCED * NO_FLOW
+    are_apart = ~(np.abs(T[0] - T[1]) <= SAME_TEMPERATURE * T[0])
+    for lane in np.flatnonzero(do_flow & are_apart).tolist():
+        at = " and ".join(map(TEMPERATURE.show, T[:, lane].tolist()))
+        yield lane, f"{pair} leave at {at}, and not at one temperature"
+    if medium is not vapour.medium:
+        return
+    gibbs = (h - T[0] * s) / (medium.typical["cp"] * T[0])
+    gaps = np.abs(gibbs[0] - gibbs[1])
+    for lane in np.flatnonzero(do_flow & ~are_apart).tolist() if medium.components else ():
+        whole, own = np.split(figures[:, 6:, lane], 2, axis=1)
+        has_spray = quality[1, lane] < 1 - QUALITY_SLACK
+        phases = (
+            OnePhase(
+                p[0, lane], T[0, lane], is_liquid, dict(zip(medium.components, w, strict=True))
+            )
+            for is_liquid, w in ((True, whole[0]), (False, own[1] if has_spray else whole[1]))
+        )
+        of_liquid, of_vapour = map(medium.potentials, phases)
+        gaps[lane] = np.fmax.reduce(np.abs(of_liquid - of_vapour), initial=0.0)
+    for lane in np.flatnonzero(do_flow & ~are_apart & ~(gaps <= SAME_POTENTIAL)).tolist():
+        yield lane, f"{pair} are not in equilibrium"
