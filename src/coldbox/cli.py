@@ -102,7 +102,8 @@ def _run(arguments: argparse.Namespace) -> int:
     if folder is not None:
         print(f"saved {folder.save(result)}", file=sys.stderr)
     for warning in result.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        if arguments.json or warning != result.message:
+            print(f"warning: {warning}", file=sys.stderr)
     if arguments.json:
         sys.stdout.writelines(result.json_pieces())
     else:

@@ -16,7 +16,6 @@ from coldbox.quantities import (
     Reader,
     as_word,
 )
-from coldbox.results.result import Result
 from coldbox.unit_models import SIZINGS, UNIT_TYPES
 from coldbox.unit_models.stream import PURITY
 
@@ -53,9 +52,9 @@ def check_overrides(case: Mapping[str, Any], overrides: Mapping[str, object]) ->
 
 
 class DeclaredSettings(Settings):
-    def finish(self, result: Result) -> None:
+    def warnings(self) -> list[str]:
         unused = [name for name in self.parameters if name not in (*self.named, "T_ambient")]
-        result.warnings += [f"no expression uses the parameter {name}" for name in unused]
+        return [f"no expression uses the parameter {name}" for name in unused]
 
     def reader(self, name: str) -> Reader:
         label, _, quantity = str(name).partition(".")

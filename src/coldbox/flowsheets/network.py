@@ -8,6 +8,7 @@ from pyomo.core import Block, ConcreteModel
 from coldbox.errors import InputError, shown
 from coldbox.flowsheets.exergy import Exergy
 from coldbox.flowsheets.wiring import Link, connect
+from coldbox.solver.clock import cpu_time
 from coldbox.solver.memory import seldom_collected
 from coldbox.unit_models import Stream, Unit
 from coldbox.unit_models.part import Part
@@ -41,6 +42,7 @@ class Network:
         self.model.exergy = self.exergy = Exergy()
         self.parameter_names: set[str] = set()
         self.is_connected = self.is_written_out = False
+        self._building_time = 0.0
         self.may_fold = True
         """Whether units may leave out the equations that a plain solve can do without."""
 
@@ -81,9 +83,15 @@ class Network:
                 raise InputError("the flowsheet has no streams")
             for unit in self.units.values():
                 unit.may_fold = self.may_fold
+            begun = cpu_time()
             with seldom_collected():
                 self.exergy.equations(self.units, connect(self.units, self.links))
-            self.is_connected = True
+            self.is_connected, self._building_time = True, cpu_time() - begun
+
+    def charge(self) -> float:
+        """The CPU time that the equations took, for the first solve to count against its limit."""
+        spent, self._building_time = self._building_time, 0.0
+        return spent
 
     @property
     def is_folded(self) -> bool:

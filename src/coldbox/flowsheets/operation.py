@@ -145,6 +145,10 @@ class OperationSettings(Settings):
         ]
         table["status"] = ["infeasible" if limits else "solved" for limits in broken]
         table |= {"violated": broken, "message": [None] * len(broken)}
+        table["warnings"] = [
+            [text for text in result.warnings if re.search(rf"@{number}\b", text)]
+            for number in range(1, len(self.points) + 1)
+        ]
         result.study, result.table = "operation", pandas.DataFrame(table)
         result._axes, result._key_columns = [*self.columns, "weight"], [*self.columns, *varied]
         result._add_remarks(self.remarks)

@@ -237,6 +237,10 @@ class Settings:
         """The `parameters` of a solution that has these results."""
         return self.values() | {n: x.value for n, x in self.parameters.items() if n in self.texts}
 
+    def warnings(self) -> list[str]:
+        """About the input, whatever its solution is."""
+        return []
+
     def finish(self, result: Result) -> None:
         """Add what only this kind of plant can say of a solution that the model holds."""
 

@@ -122,6 +122,10 @@ class State:
         """Say that equations hold what `of_phase` has given so far, and not results alone."""
         self.in_equations = tuple(self._of_phases)
 
+    def most_viscosity(self) -> Expr:
+        """No less than `Medium.rough_viscosity` of either phase; None if that is not algebra."""
+        return None
+
     def parted(self) -> tuple[Expr, Expr, Expr]:
         """The quality, and the enthalpies of its liquid and its vapour when they are saturated."""
         enthalpies = [self.of_phase(phase, "h") for phase in ("liquid", "vapour")]
@@ -350,6 +354,10 @@ class Medium:
 
     def transport_warning(self, p: float, T_low: float, T_high: float) -> str | None:
         """Why transport properties may be off along this isobar."""
+        return None
+
+    def transport_margins(self, p: Expr, T: Expr) -> list[Expr] | None:
+        """While all are positive, nothing is said of its transport; None if there are none such."""
         return None
 
     def scaling_reach(self, phase: OnePhase) -> float:

@@ -70,7 +70,7 @@ def grids(result: Result) -> Iterator[Grid]:
 
 def _flat(cell: Any) -> Any:
     if isinstance(cell, list) and all(isinstance(entry, str) for entry in cell):
-        return " ".join(cell)
+        return (" | " if any(" " in entry for entry in cell) else " ").join(cell)
     return json.dumps(cell) if isinstance(cell, list | dict) else cell
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from coldbox.quantities import NUMBER, Kind
 
-WORDS = ("status", "violated", "active", "message", "limit", "unit")
+WORDS = ("status", "violated", "active", "message", "warnings", "closest", "limit", "unit")
 """The columns of a study's table that are text."""
 Status = Literal["solved", "optimal", "infeasible", "failed"]
 
@@ -22,6 +22,10 @@ def _versions() -> dict[str, str]:
 def limit_key(entry: dict[str, Any]) -> str:
     """Under which name a result keeps the kind of a `violated` or `active` entry."""
     return f"limit {entry['limit']} of {entry['unit']}"
+
+
+def limit_title(entry: dict[str, Any]) -> str:
+    return entry["limit"] if entry["unit"] is None else f"{entry['unit']}: {entry['limit']}"
 
 
 @dataclass
@@ -41,7 +45,7 @@ class ResultData:
     """The plant's balance. Each unit has its `exergy_destruction`."""
     warnings: list[str] = field(default_factory=list)
     message: str | None = None
-    """Why the plant cannot work, or why the solver failed."""
+    """Why the plant cannot work, why the solver failed, or why an optimum may mean nothing."""
     objective: dict[str, Any] | None = None
     """Of an optimisation: its `sense`, its `name`, and the `varied` parameters."""
     study: str | None = None

@@ -27,9 +27,9 @@ def table(sheet: Sheet) -> str:
 
 def verdict(result: ResultData) -> str:
     """The plant's name, its status, and what is wrong with it."""
-    status = escape(result.status)
+    status, doubts = escape(result.status), [w for w in result.warnings if w != result.message]
     notes = [f'<p class="fault">{escape(text)}</p>' for text in messages(result)]
-    notes += [f'<p class="warning">Warning: {escape(text)}</p>' for text in result.warnings]
+    notes += [f'<p class="warning">Warning: {escape(text)}</p>' for text in doubts]
     heading = f'<h2>{escape(result.flowsheet)}: <span class="{status}">{status}</span></h2>'
     return heading + "".join(notes)
 

@@ -43,6 +43,15 @@ class Result(ResultData):
             self.table.insert(place, name, cells)
         self._key_columns = [*names, *self._key_columns]
 
+    def _tell_of_rows(self) -> None:
+        """Add to `warnings` what the rows warn of, so that it is seen without the table."""
+        told = set(self.warnings)
+        own = [i for i, texts in enumerate(self.table["warnings"]) if not told.issuperset(texts)]
+        if own:
+            first = next(text for text in self.table["warnings"].iloc[own[0]] if text not in told)
+            count = f"{len(own):,} of {len(self.table):,} rows"
+            self.warnings.append(f"{count} have warnings. In row {own[0] + 1:,}, {first}")
+
     def rows(self) -> Iterator[dict[str, Any]]:
         """The rows of `table`, with None for what is missing."""
         table = self.table if self.table.index.name is None else self.table.reset_index()

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from coldbox.errors import listing
 from coldbox.quantities import NUMBER, POWER
-from coldbox.results.data import ResultData, limit_key
+from coldbox.results.data import ResultData, limit_key, limit_title
 from coldbox.results.sheet import Sheet, in_one_unit
 from coldbox.results.study_sheets import design_title, figures, study_sheets
 
@@ -127,10 +128,13 @@ def _active(result: ResultData, objective: str) -> Sheet:
         size, symbol = kind.engineering_unit(entry["bound"])
         price = f"{goal.show(entry['shadow_price'] * size, 3)} per {symbol or 'unit'}"
         side = "at least" if entry["side"] == "min" else "at most"
-        name = entry["limit"] if entry["unit"] is None else f"{entry['unit']}: {entry['limit']}"
-        rows.append((name, f"{side} {kind.show(entry['bound'])}", price))
+        price += f", joint with {listing(entry['joint'])}" if "joint" in entry else ""
+        rows.append((limit_title(entry), f"{side} {kind.show(entry['bound'])}", price))
     headers = ("limit", "bound", f"{objective} changes by")
-    return Sheet("Limits that stop it", headers, rows, left=(0, 1, 2))
+    title = "Limits that stop it"
+    if any("joint" in entry for entry in result.active):
+        title += "; a joint price is gained only by easing those limits together"
+    return Sheet(title, headers, rows, left=(0, 1, 2))
 
 
 def _has_surface(unit: Mapping[str, object]) -> bool:

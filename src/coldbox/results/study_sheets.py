@@ -3,12 +3,13 @@
 import json
 from collections import Counter
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any
 
 from coldbox.results.data import WORDS, ResultData
 from coldbox.results.sheet import MISSING, Sheet, in_one_unit
 
-MOST_ROWS = 60
+MOST_ROWS, MOST_WARNINGS = 60, 20
 TITLES = {
     "sweep": "Points",
     "operation": "Operating points",
@@ -24,6 +25,7 @@ def study_sheets(result: ResultData, width: int) -> list[Sheet]:
     if result.study == "sensitivity":
         return _sensitivities(result)
     sheets = [_rows(result, width), *([_tally(result)] if result.study == "sweep" else [])]
+    sheets += _warnings(result)
     if best := (result.objective or {}).get("best"):
         sheets.append(figures(design_title(result), result, best))
     return sheets
@@ -46,6 +48,10 @@ def figures(title: str, result: ResultData, values: Mapping[str, Any]) -> Sheet:
 
 
 def _outcome(row: dict[str, Any]) -> str:
+    return _verdict(row) + ", with a warning" * bool(row.get("warnings"))
+
+
+def _verdict(row: dict[str, Any]) -> str:
     if "status" not in row:
         return " of ".join(row[key] for key in ("limit", "unit") if isinstance(row[key], str))
     if row["status"] in ("failed", "infeasible"):
@@ -82,6 +88,20 @@ def _rows(result: ResultData, width: int) -> Sheet:
     return Sheet(
         title, [*columns, "\nlimit" if "limit" in table else "\noutcome"], body, (len(columns),)
     )
+
+
+def _warnings(result: ResultData) -> list[Sheet]:
+    """Each with the rows that give it. A result that an earlier release saved has none."""
+    rows_of: dict[str, list[int]] = {}
+    for number, texts in enumerate(result.table.get("warnings", ()), start=1):
+        for text in texts:
+            rows_of.setdefault(text, []).append(number)
+    body = [
+        (", ".join(map(str, rows)) if len(rows) < 6 else f"{rows[0]} and {len(rows) - 1:,} more", x)
+        for x, rows in islice(rows_of.items(), MOST_WARNINGS)
+    ]
+    title = "Warnings" + "; the saved files hold them all" * (len(rows_of) > MOST_WARNINGS)
+    return [Sheet(title, ("rows", "warning"), body, left=(0, 1))] if body else []
 
 
 def _tally(result: ResultData) -> Sheet:

@@ -17,6 +17,11 @@ QUIET = 2.0
 """s before progress is worth showing."""
 
 
+def cpu_time() -> float:
+    """Of this thread, so that no verdict depends on what else the host or the process is doing."""
+    return time.thread_time()
+
+
 class OutOfTime(Exception):
     pass
 
@@ -31,7 +36,8 @@ class Clock:
     shown: str = ""
 
     def report(self) -> str:
-        return f"the time_limit of {self.limit:.3g} s ran out while the solver was {self.stage}"
+        limit = f"the time_limit of {self.limit:.3g} s of CPU time"
+        return f"{limit} ran out while the solver was {self.stage}"
 
 
 _clock: ContextVar[Clock | None] = ContextVar("clock", default=None)
@@ -71,7 +77,7 @@ def interruptible() -> Iterator[None]:
 def limited(seconds: float, spent: float = 0.0) -> Iterator[Clock]:
     """Within this block `tick` raises `OutOfTime` after so long, less what is `spent` already, or
     when an outer limit is up."""
-    now = time.monotonic() - spent
+    now = cpu_time() - spent
     outer = _clock.get()
     is_nested = outer is not None and outer.deadline < now + seconds
     token = _clock.set(
@@ -96,7 +102,7 @@ def unhurried() -> Iterator[None]:
 
 
 def time_left() -> float:
-    return math.inf if (clock := _clock.get()) is None else clock.deadline - time.monotonic()
+    return math.inf if (clock := _clock.get()) is None else clock.deadline - cpu_time()
 
 
 def tick(stage: str | None = None) -> None:
@@ -104,7 +110,7 @@ def tick(stage: str | None = None) -> None:
         raise KeyboardInterrupt
     if (clock := _clock.get()) is None:
         return
-    if (now := time.monotonic()) > clock.deadline:
+    if (now := cpu_time()) > clock.deadline:
         raise OutOfTime
     clock.stage = stage or clock.stage
     if now - clock.started > QUIET and _is_watched():

@@ -13,8 +13,11 @@ from coldbox.quantities import Count
 from coldbox.results.result import Result
 from coldbox.solver import find_solver
 from coldbox.studies.goal import Goal, check_plant, read_bounds, read_ranges
-from coldbox.studies.optimize import inside_ranges, report
-from coldbox.studies.search import ACTIVE, Outcome, Search
+from coldbox.studies.optimize import inside_ranges
+from coldbox.studies.optimum import endless_flow, report
+from coldbox.studies.outcome import ACTIVE, Outcome
+from coldbox.studies.search import Search
+from coldbox.studies.table import note_of
 
 SAME_POINT = 1e-4
 """As a share of the ranges."""
@@ -79,23 +82,24 @@ def boundary(
             x = outcome.x
         if len(ranges) == 2:
             outline = tracer.trace(outline, points)
+        notes = [note_of(plant.runner.report_aside(point.x)) for point in outline]
 
     rows = []
-    for here, following in zip(outline, outline[1:] + outline[:1], strict=True):
+    for here, following, note in zip(outline, outline[1:] + outline[:1], notes, strict=True):
         labels = here.labels if len(ranges) == 1 else here.shared_with(following)
         row: dict[str, Any] = {
             r.name: float(v) for r, v in zip(ranges, here.x[tracer.search.varied], strict=True)
         }
         row |= zip(("limit", "unit"), labels[0] if labels else (None, None), strict=True)
-        rows.append(
-            row | {name + "_result" * (name in row): value for name, value in table(here.x).items()}
-        )
+        row |= {name + "_result" * (name in row): value for name, value in table(here.x).items()}
+        rows.append(row | {"warnings": [*filter(None, [note.message]), *note.warnings]})
     result = plant.runner.blank("solved")
     result._kinds |= {f"{name}_result": q.kind for name, q in plant.settings.figures().items()}
     result.study, result.table, result.results = "boundary", pandas.DataFrame(rows), {}
     result._key_columns = [r.name for r in ranges]
     if any(row["limit"] is None for row in rows):
         result.warnings.append("a stretch without a limit could not be traced, and is only a chord")
+    result._tell_of_rows()
     return result
 
 
@@ -104,6 +108,7 @@ class Tracer:
 
     def __init__(self, plant: Flowsheet, goal: Goal, solver: str) -> None:
         equations = plant.runner.simulator().equations
+        self._plant = plant
         self._low = np.array([r.low for r in goal.ranges])
         self._span = np.array([r.high - r.low for r in goal.ranges])
         direction = [equations.spare(f"direction_{i}") for i in range(len(goal.ranges))]
@@ -120,7 +125,11 @@ class Tracer:
     def point(self, outcome: Outcome) -> Point:
         search, x = self.search, outcome.x
         place = (x[search.varied] - self._low) / self._span
-        labels: list[Label] = [(c.name, c.unit) for c in search.reached(x)]
+        near, conditions = search.surroundings(x), search.limits.conditions
+        reached = np.unique(near.of[near.reached]).tolist()
+        labels: list[Label] = [(conditions[i].name, conditions[i].unit) for i in reached]
+        if stream := endless_flow(self._plant, search, outcome):
+            labels = [("endless_flow", stream)]
         for r, share in zip(search.goal.ranges, place, strict=True):
             if min(share, 1 - share) < ACTIVE:
                 labels.append((f"{'lowest' if share < 0.5 else 'highest'} {r.name}", None))

@@ -21,6 +21,13 @@ class Range:
     low: float
     high: float
 
+    @property
+    def span(self) -> float:
+        return self.high - self.low
+
+    def share(self, value: float) -> float:
+        return (value - self.low) / self.span
+
 
 @dataclass(frozen=True)
 class Goal:

@@ -12,8 +12,7 @@ from coldbox.flowsheets.plants.refrigeration.circuit import Machine
 from coldbox.quantities import FACTOR
 from coldbox.results.result import Result
 from coldbox.studies.optimize import optimize
-from coldbox.studies.search import Note
-from coldbox.studies.table import make_table
+from coldbox.studies.table import make_table, note_of
 
 VOLUME_RATIO = "suction_volume_1 / suction_volume_2"
 
@@ -117,13 +116,7 @@ def _side_by_side(
     result = plant.runner.blank("solved")
     names = list(dict.fromkeys([*varied, *plant.settings.figures()]))
     values = [[(o.parameters | o.results)[name] for name in names] for o in outcomes.values()]
-
-    def limits(entries: list[dict[str, Any]]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(entry["limit"] for entry in entries))
-
-    notes: list[Note] = [
-        (o.status, limits(o.violated), limits(o.active), o.message) for o in outcomes.values()
-    ]
+    notes = [note_of(outcome) for outcome in outcomes.values()]
     kinds = [(name, result._kinds[name]) for name in names]
     make_table(
         result,
@@ -134,6 +127,7 @@ def _side_by_side(
         notes,
         np.arange(len(notes)),
         active=True,
+        closest=True,
     )
     result._key_columns = [key, *varied]
     return result

@@ -13,23 +13,24 @@ import numpy as np
 from coldbox.cases.record import plain
 from coldbox.errors import InputError, read_names, read_table, shown
 from coldbox.flowsheets import Flowsheet
-from coldbox.quantities import SI, Count
+from coldbox.quantities import SI, Count, Switch
 from coldbox.results.result import Result
 from coldbox.solver.clock import silent
 from coldbox.studies.goal import check_plant
 from coldbox.studies.optimize import optimize as optimum
-from coldbox.studies.search import Note
 from coldbox.studies.sweeping.cluster import run_on_cluster
 from coldbox.studies.sweeping.journal import Journal, fingerprint
 from coldbox.studies.sweeping.points import Points
 from coldbox.studies.sweeping.work import Chunk, Rows, SweepWork
-from coldbox.studies.table import make_table
+from coldbox.studies.table import Note, make_table
 
 if TYPE_CHECKING:
     import pandas
 
+SAMPLES = 5
+"""Points at which a sweep is searched for second solutions."""
 GOAL_KEYS = ("maximize", "minimize", "vary", "subject_to")
-SWEEP_KEYS = ("scenarios", "report", "maximize", "minimize")
+SWEEP_KEYS = ("scenarios", "report", "closest", "maximize", "minimize")
 
 
 def sweep(
@@ -39,6 +40,7 @@ def sweep(
     *,
     scenarios: Any = None,
     report: Sequence[str] = (),
+    closest: bool = False,
     optimize: Mapping[str, Any] | None = None,
     workers: int = 1,
     scheduler: str | None = None,
@@ -50,11 +52,14 @@ def sweep(
 
     An axis is a list, or a dict with "from", "to" and "points". `scenarios`, a CSV or Excel file or
     a DataFrame, is one more axis, and comes first. `report` adds `stream.quantity` and
-    `unit.quantity` columns. With `optimize`, a dict of that function's arguments, each point is
+    `unit.quantity` columns. With `closest`, an infeasible row gets its message and its remedies.
+    With `optimize`, a dict of that function's arguments, each point is
     optimised. With `out`, a folder, finished rows are saved there and not computed again.
     """
     axes = {**read_table("the axes", axes or {}), **more_axes}
-    result = run_sweep(plant, axes, optimize, workers, scheduler, out, solver, scenarios, report)
+    result = run_sweep(
+        plant, axes, optimize, workers, scheduler, out, solver, scenarios, report, closest
+    )
     result.table.attrs["coldbox"] = result.without_rows()  # so that it can be drawn and saved
     return result.table
 
@@ -69,6 +74,7 @@ def run_sweep(
     solver: str,
     scenarios: Any = None,
     report: object = (),
+    closest: object = False,
     **sense: Any,
 ) -> Result:
     """With `maximize` or `minimize` in `sense`, the result's `objective` has the best design."""
@@ -86,9 +92,11 @@ def run_sweep(
     if len(sense) + (goal is not None) > 1:
         raise InputError("sweep: give at most one of maximize, minimize and [optimize]")
     asked = {**axes, "scenarios": points.scenarios, "report": report or None, **sense}
+    asked["closest"] = (closest := Switch().read("sweep.closest", closest)) or None
     objective = list(sense.values()) if goal is None else [goal["maximize"] or goal["minimize"]]
     report = [name for name in objective if name] + read_names("report", report)
-    survey = SweepWork(plant, points.smooth, report, goal, solver)
+    samples = points.values(np.unique(np.linspace(0, points.count - 1, SAMPLES).astype(int)))
+    survey = SweepWork(plant, points.smooth, report, goal, solver, samples, closest)
     plant.runner.simulator(check_given=False)
 
     figures = np.full((points.count, len(survey.kinds)), np.nan)
@@ -123,8 +131,9 @@ def run_sweep(
 
     result = plant.runner.blank("solved")
     swept = points.columns(np.arange(points.count))
+    is_optimised = goal is not None
     make_table(
-        result, "sweep", swept, survey.kinds, figures, list(notes), note_of, active=goal is not None
+        result, "sweep", swept, survey.kinds, figures, list(notes), note_of, is_optimised, closest
     )
     result._key_columns = [*swept, *survey.varied, *report]
     result._add_remarks(points.remarks())
@@ -152,10 +161,15 @@ def _best_design(
         a: (SI(table[a].min()), SI(table[a].max())) for a in points.smooth if table[a].nunique() > 1
     }
     if points.scenarios is None and list(vary) == axes:
-        with plant.settings.changed({axis: best[axis] for axis in axes}):
-            found = optimum(plant, vary=vary, solver=solver, **sense)
+        try:
+            with plant.settings.changed({axis: best[axis] for axis in axes}):
+                found = optimum(plant, vary=vary, solver=solver, **sense)
+        except InputError as error:  # the rows must not be lost for it
+            found = plant.runner.blank("failed")
+            result.warnings.append(str(error))
         if found.status == "optimal":
             best = {key: (found.parameters | found.results)[key] for key in best}
+            result.warnings += [f"in the best design, {text}" for text in found.warnings]
     result.objective["best"] = plain(best)
 
 
@@ -164,9 +178,7 @@ def _chunks(points: Points, wanted: np.ndarray, size: int) -> Iterator[Chunk]:
         numbers = numbers[wanted[numbers]]
         for first in range(0, len(numbers), size):
             some = numbers[first : first + size]
-            columns = points.columns(some)
-            values = np.array([columns[name] for name in points.smooth]).reshape(-1, len(some)).T
-            yield Chunk(some, options, values)
+            yield Chunk(some, options, points.values(some))
 
 
 @contextmanager

@@ -1,13 +1,34 @@
 """The table of a study."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from coldbox.quantities import Kind
 from coldbox.results.result import Result
-from coldbox.studies.search import Note
+
+
+class Note(NamedTuple):
+    """What a row says in words."""
+
+    status: str
+    violated: tuple[str, ...] = ()
+    active: tuple[str, ...] = ()
+    message: str | None = None
+    warnings: tuple[str, ...] = ()
+    closest: tuple[tuple[str, float, float], ...] = ()
+    """Of each remedy the name, the given value, and the value that works."""
+
+
+def note_of(result: Result) -> Note:
+    def names(entries: list[dict[str, Any]]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(entry["limit"] for entry in entries))
+
+    closest = tuple((entry["name"], entry["given"], entry["value"]) for entry in result.closest)
+    message = None if result.status == "optimal" else result.message
+    limits = names(result.violated), names(result.active)
+    return Note(result.status, *limits, message, tuple(result.warnings), closest)
 
 
 def make_table(
@@ -17,8 +38,9 @@ def make_table(
     kinds: Sequence[tuple[str, Kind]],
     figures: np.ndarray,
     notes: Sequence[Note],
-    note_of: np.ndarray,
+    note_of_row: np.ndarray,
     active: bool,
+    closest: bool = False,
 ) -> None:
     """Give `result` a table of parameters, then figures, then what each row's note says.
 
@@ -30,12 +52,17 @@ def make_table(
     for (name, kind), column in zip(kinds, figures.T, strict=True):
         name += "_result" if name in columns else ""
         columns[name], result._kinds[name] = column, kind
-    status, violated, active_limits, message = (
-        np.fromiter(part, object, len(notes))[note_of] for part in zip(*notes, strict=True)
+    status, violated, active_limits, message, warnings, remedies = (
+        np.fromiter(part, object, len(notes))[note_of_row] for part in zip(*notes, strict=True)
     )
     columns |= {"status": status, "violated": list(map(list, violated))}
     if active:
         columns["active"] = list(map(list, active_limits))
     columns["message"] = pandas.Series(message, dtype=object)
+    columns["warnings"] = list(map(list, warnings))
+    if closest:
+        keys = ("name", "given", "value")
+        columns["closest"] = [[dict(zip(keys, r, strict=True)) for r in row] for row in remedies]
     result.study, result.table = study, pandas.DataFrame(columns, copy=False).infer_objects()
     result.results = {}
+    result._tell_of_rows()

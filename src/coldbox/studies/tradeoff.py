@@ -14,9 +14,10 @@ from coldbox.quantities import NUMBER, Count
 from coldbox.results.result import Result
 from coldbox.solver import find_solver
 from coldbox.studies.goal import read_goal
-from coldbox.studies.optimize import inside_ranges, report
+from coldbox.studies.optimize import concluded, inside_ranges
+from coldbox.studies.optimum import report
 from coldbox.studies.search import Search
-from coldbox.studies.table import make_table
+from coldbox.studies.table import make_table, note_of
 
 NEAR_THE_END = 1e-6
 """At the second objective's very best, its bound would leave IPOPT no room."""
@@ -54,7 +55,8 @@ def tradeoff(
         ends = []
         for goal in (first, second):
             search = Search(plant, goal, method)
-            if (end := search.best()) is None or end.conflict is not None:
+            end = concluded(plant, search, search.best())
+            if end is None or end.conflict is not None or not end.is_proven:
                 return report(plant, search, end)
             ends.append(end)
 
@@ -70,14 +72,16 @@ def tradeoff(
                 outcome = bounded.best(np.where(np.arange(len(x)) == column, x, ends[1].x))
             if outcome is None:
                 rows.append(np.full(len(first.ranges) + len(figures) + 1, np.nan))
-                notes.append(bounded.note(outcome))
+                notes.append(note_of(report(plant, bounded, outcome)))
                 continue
             x, slope = outcome.x, first.sign * held.sign * outcome.prices[-1]
-            outcome.prices[-1] = 0  # that bound is the method's, and no limit of the plant
-            at_an_end = share in (0, 1 - NEAR_THE_END) or outcome.conflict is not None
-            rows.append([*x[bounded.varied], *table.array(x), np.nan if at_an_end else slope])
-            notes.append(bounded.note(outcome))
-
+            # The last bound is the method's, and no limit of the plant.
+            outcome.prices[last := len(outcome.prices) - 1] = 0
+            is_joint = any(last in group for group in outcome.joint)
+            outcome = replace(outcome, joint=[[i for i in g if i != last] for g in outcome.joint])
+            has_no_slope = share in (0, 1 - NEAR_THE_END) or outcome.conflict or is_joint
+            rows.append([*x[bounded.varied], *table.array(x), np.nan if has_no_slope else slope])
+            notes.append(note_of(report(plant, bounded, outcome)))
     result = plant.runner.blank("optimal")
     kinds = [(r.name, r.variable.kind) for r in first.ranges]
     kinds += [*((name, q.kind) for name, q in figures.items()), ("slope", NUMBER)]

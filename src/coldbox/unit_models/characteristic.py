@@ -32,6 +32,9 @@ class Characteristic:
     def __call__(self, ratio: Expr) -> Expr:
         return interpolate(clip(ratio, self.points[0][0], self.points[-1][0]), self.points)
 
+    def quiet_while(self, ratio: Expr) -> list[Expr]:
+        return [ratio - self.points[0][0], self.points[-1][0] - ratio]
+
     def warnings(self, ratio: Expr) -> list[str]:
         low, high, found = self.points[0][0], self.points[-1][0], value(ratio)
         if low - 1e-6 <= found <= high + 1e-6:

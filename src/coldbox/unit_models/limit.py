@@ -23,6 +23,7 @@ class Limit(ConstraintList):
     A `secondary` one often breaks because another does, and is listed after the others.
     One that is `waived_by` a variable holds while that is fixed at 0. If the plant cannot work so,
     the solver fixes it at 1, which gives the unit other equations, and tries again.
+    An optimisation keeps to its `design_terms`, if it has any, in place of its own.
     """
 
     def __init__(
@@ -38,11 +39,12 @@ class Limit(ConstraintList):
         assumed: bool = False,
         secondary: bool = False,
         waived_by: Expr = None,
+        design_terms: Callable[[], list[Expr]] | None = None,
     ) -> None:
         super().__init__()
         self.kind, self.why, self.tolerance = kind, why, tolerance
         self._label, self.assumed, self.secondary = label, assumed, secondary
-        self.waived_by = waived_by
+        self.waived_by, self.design_terms = waived_by, design_terms
         self.sign = 1 if at_most is None else -1
         self.terms = value.terms if isinstance(value, Least) else [value]
         self.bound = at_least if at_most is None else at_most

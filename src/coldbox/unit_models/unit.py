@@ -216,10 +216,6 @@ class Unit(Part):
         """What a cold start may use in place of the unit's inner equations."""
         return []
 
-    def inner_limits(self, flashes: Flashes) -> list[tuple[Constraint, StandIn]]:
-        """While it is folded: each limit on its inside, with what gives that limit's terms."""
-        return []
-
     @property
     def is_folded(self) -> bool:
         """Whether it has no equations inside that a stand-in could only come close to."""

@@ -91,8 +91,8 @@ class Check:
                 terms.setdefault(subject, []).append((sign, slack, 0, flow, place(content), factor))
         for exchange in unit.exchanges:
             entropy = _entropy_of(exchange, [stream for _, stream in streams])
-            amounts = {**exchange.masses, ENERGY: exchange.energy, ENTROPY: entropy}
-            for subject, amount in amounts.items():
+            amounts = [*exchange.masses.items(), (ENERGY, exchange.energy), (ENTROPY, entropy)]
+            for subject, amount in amounts:
                 terms.setdefault(subject, []).append((1, 0, BALANCED, place(amount), one, one))
         return terms
 
@@ -123,7 +123,8 @@ class Check:
         lost, allowed = (np.add.reduceat(each, self._starts) for each in (terms, slack))
         is_wrong = ~(np.where(self._is_entropy, lost, np.abs(lost)) <= allowed)
         for row, lane in zip(*np.nonzero(is_wrong), strict=True):
-            fault = _unbalanced(*self._balances[row], float(lost[row, lane]))
+            name, subject = self._balances[row]
+            fault = _unbalanced(name, subject, float(lost[row, lane]))
             found.setdefault(int(lanes[lane]), []).append(fault)
         for name, liquid, vapour, places in self._pairs:
             for lane, text in _out_of_equilibrium(liquid, vapour, values[places]):

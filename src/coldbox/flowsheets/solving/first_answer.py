@@ -1,14 +1,12 @@
 """A plant that works, solved and read on its reduced model alone. That spares writing and compiling
 the full one, which takes several times as long. Whatever is in doubt is left to the full model."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from itertools import filterfalse
 from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr
 from coldbox.flowsheets.network import Network
 from coldbox.flowsheets.solving.readout import Readout
 from coldbox.flowsheets.solving.reduction import Flashes, reduce
@@ -37,16 +35,14 @@ class FirstAnswer:
         self.others: list[dict[str, dict[str, Any]]] = []
         """The streams of further solutions inside the limits."""
 
-    def prepare(
-        self, watched: Sequence[Expr] = (), more: Sequence[StandIn] = ()
-    ) -> RootSearch | None:
+    def _prepare(self) -> RootSearch | None:
         """The search, if the reduced model can stand for the full one."""
         has_losses = any(unit.deferred for unit in self._units.values())
         if has_losses or any("recipe" in vars(block) for block in self.values.blocks):
             return None
         tick("preparing the search")
         conditions = self.readout.limits.conditions
-        model = reduce(self.values.model, self._units, conditions, (), self.flashes, watched, more)
+        model = reduce(self.values.model, self._units, conditions, (), self.flashes)
         if not model.stands_alone:
             return None
         free = np.array([not variable.is_fixed() for variable in model.variables])
@@ -56,7 +52,7 @@ class FirstAnswer:
 
     def solve(self) -> np.ndarray | None:
         """The solution, which the model then holds; or None, and the model is as it was."""
-        if (search := self.prepare()) is None:
+        if (search := self._prepare()) is None:
             return None
         values = self.values
         before, found, last = values.read(), list[tuple[Root, Any]](), None

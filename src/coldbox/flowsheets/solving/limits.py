@@ -37,6 +37,11 @@ class Condition:
     def margins(self) -> list[Expr]:
         return [term - self.bound if self.sign > 0 else self.bound - term for term in self.terms]
 
+    def in_design(self) -> "Condition":
+        """As an optimiser must keep it."""
+        terms = getattr(self.source, "design_terms", None)
+        return self if terms is None else replace(self, terms=terms())
+
     @property
     def title(self) -> str:
         return self.name if self.unit is None else f"{self.name} of {self.unit}"

@@ -9,7 +9,8 @@ import numpy as np
 from coldbox.errors import InputError
 from coldbox.flowsheets.solving.check import Check, Fault
 from coldbox.flowsheets.solving.limits import Limits, model_conditions
-from coldbox.flowsheets.solving.tables import Profiles, States, Table
+from coldbox.flowsheets.solving.tables import States, Table
+from coldbox.flowsheets.solving.warnings import Warnings
 from coldbox.quantities import CONDUCTANCE
 from coldbox.results.data import Status, limit_key
 from coldbox.results.result import Result
@@ -37,6 +38,7 @@ class Readout:
         self.equations, self._units = equations, units
         self.limits = Limits(equations, model_conditions(equations))
         self.states = States(equations)
+        self.warnings = Warnings(equations, units, self.states)
         self._tables: dict[tuple, Table] = {}
 
     @cached_property
@@ -46,7 +48,7 @@ class Readout:
     @cached_property
     def design_limits(self) -> Limits:
         """What an optimiser must keep to."""
-        enforced = [condition for condition in self.limits.conditions if not condition.assumed]
+        enforced = [c.in_design() for c in self.limits.conditions if not c.assumed]
         return Limits(self.equations, enforced + self.states.ranges())
 
     def is_workable(self, x: np.ndarray) -> bool:
@@ -76,10 +78,6 @@ class Readout:
             self.equations, {(n, key): q for n, unit in units for key, q in unit.quantities()}
         )
 
-    @cached_property
-    def _profiles(self) -> Profiles:
-        return Profiles(self.equations, self._units)
-
     def fill(self, result: Result, x: np.ndarray) -> None:
         """Put the solution x into the model, and its details into `result`."""
         self.equations.write(x)
@@ -91,24 +89,15 @@ class Readout:
             result._kinds |= dict.fromkeys(map(limit_key, result.violated), CONDUCTANCE)
         result._streams = self.states.streams(x)
         result.units = self._unit_table.grouped(x)
-        result.profiles = self._profiles(x)
+        result.profiles = self.warnings.profiles(x, self._units)
         for name, profile in result.profiles.items():
             for key, (kind, number) in self._units[name].profile_figures(profile).items():
                 result.units[name][key], result._kinds[f"{name}.{key}"] = number, kind
-        for name, unit in self._units.items():
-            with np.errstate(all="ignore"):
-                columns = {key: np.ravel(column) for key, column in unit.solved_profile().items()}
-            if columns and all(np.isfinite(column).all() for column in columns.values()):
-                result.profiles[name] = {key: column.tolist() for key, column in columns.items()}
         if result.violated:
             result.status, result.message = "infeasible", result.violated[0]["message"]
-        else:
-            result.warnings += self.states.doubts(x)
-            for name, unit in self._units.items():
-                beyond = [w for curve, x in unit.characteristics for w in curve.warnings(x)]
-                result.warnings += [f"{name}: {warning}" for warning in unit.warnings() + beyond]
-                for key, (kind, figure) in unit.figures(result._streams).items():
-                    result.units[name][key], result._kinds[f"{name}.{key}"] = figure, kind
-            for name, profile in result.profiles.items():
-                found = self._units[name].profile_warnings(profile)
-                result.warnings += [f"{name}: {warning}" for warning in found]
+            return
+        result.warnings += self.states.doubts(x)
+        result.warnings += self.warnings.of_units(self._units, result.profiles)
+        for name, unit in self._units.items():
+            for key, (kind, figure) in unit.figures(result._streams).items():
+                result.units[name][key], result._kinds[f"{name}.{key}"] = figure, kind

@@ -187,10 +187,7 @@ def reduce(
     conditions: Sequence[Condition],
     guesses: Sequence[Usual],
     flashes: Flashes | None = None,
-    watched: Sequence[Expr] = (),
-    more: Sequence[StandIn] = (),
 ) -> ReducedModel:
-    """`more` stand-ins may serve the `watched` expressions."""
     flashes, ease = flashes or Flashes(), placeholder(NUMBER)
     ease.fix(0.0)
     stand_ins = [s for unit in units.values() for s in unit.stand_ins(flashes, ease)]
@@ -200,13 +197,12 @@ def reduce(
     shown = {id(None), *map(id, components[Constraint])}  # a bound has no source
     return ReducedModel(
         model,
-        [*(_state_stand_in(block, flashes) for block in blocks), *stand_ins, *more],
+        [*(_state_stand_in(block, flashes) for block in blocks), *stand_ins],
         [m for c in conditions if id(c.source) in shown and not c.assumed for m in c.margins()],
         [*guesses, *(figure for unit in units.values() for figure in unit.usual())],
         [inversion for block in blocks for inversion in _inversions(block)],
         Sketch(list(units.values())),
         ease,
         flashes.forget,
-        watched,
         has_one_solution=bool(units) and all(unit.has_one_solution() for unit in units.values()),
     )

@@ -1,6 +1,5 @@
 """Keeps a flowsheet's compiled model current, solves it, and makes its results."""
 
-import math
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -20,7 +19,7 @@ from coldbox.flowsheets.specification import check_ranges
 from coldbox.results.data import Status
 from coldbox.results.result import Result
 from coldbox.solver import find_solver
-from coldbox.solver.clock import OutOfTime, limited, unhurried
+from coldbox.solver.clock import OutOfTime, cpu_time, interruptible, limited, unhurried
 from coldbox.solver.compile.admissible import check_components
 from coldbox.solver.memory import seldom_collected
 from coldbox.solver.optimise import ipopt
@@ -35,7 +34,6 @@ class Runner:
         """Of a rated plant: its variables, each with its value in the design."""
         self.guesses: dict[str, float] = {}
         self.time_limit: float | None = None
-        self.has_been_optimised = False
         self._simulator: Simulator | None = None
         self._solved_revision: int | None = None
 
@@ -90,7 +88,7 @@ class Runner:
                 unit.check_given()
         faults.check()
 
-    def is_uncompiled(self) -> bool:
+    def _is_uncompiled(self) -> bool:
         """Whether the reduced model may do, and the full one is not there anyway. It checks the
         given values first."""
         self._check()
@@ -133,21 +131,24 @@ class Runner:
     @seldom_collected()
     def solve(self, solver: str) -> Result:
         method, begun = find_solver(solver), None
-        is_uncompiled = self.is_uncompiled()
+        self._settings.complete()
+        started = cpu_time() - self._network.charge()
+        is_uncompiled = self._is_uncompiled()
         if method is not ipopt.solve:
             self.write_out()
-        with limited(self.time_limit or math.inf):
-            if is_uncompiled and method is ipopt.solve:
-                first = FirstAnswer(self._network)
-                with suppress(OutOfTime), limited(self.time_limit or SECONDS_PER_SOLVE):
-                    if (x := first.solve()) is not None:
-                        result = self.report(x, first.readout)
-                        result.warnings += other_solutions(result._streams, first.others)
-                        return result
-                begun = first.search
+        elif is_uncompiled:
+            first, seconds = FirstAnswer(self._network), self.time_limit or SECONDS_PER_SOLVE
+            with suppress(OutOfTime), limited(seconds, cpu_time() - started):
+                if (x := first.solve()) is not None:
+                    result = self.report(x, first.readout)
+                    result.warnings += other_solutions(result._streams, first.others)
+                    return result
+            begun = first.search
+        with interruptible():
             simulator = self.simulator(check_given=False)
-            with simulator.cold_start.going_on_with(begun):
-                result, x = verdict(self, simulator, method, self._specified)
+        time_limit = limited(simulator.seconds(), cpu_time() - started)
+        with time_limit as clock, simulator.cold_start.going_on_with(begun):
+            result, x = verdict(self, simulator, method, self._specified, clock)
         if x is not None:
             self._keep(simulator, x)
         return result
@@ -189,7 +190,14 @@ class Runner:
         result.warnings += [
             f"{n}: {unit.notice}" for n, unit in network.units.items() if unit.notice
         ]
+        result.warnings += settings.warnings()
         return result
+
+    def report_aside(self, x: np.ndarray) -> Result:
+        """As `report`, but the model keeps the values that it had."""
+        assert self._simulator is not None
+        with self._simulator.equations.kept():
+            return self.report(x)
 
     @unhurried()
     def report(self, x: np.ndarray, readout: Readout | None = None) -> Result:

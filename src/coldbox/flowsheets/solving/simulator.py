@@ -29,7 +29,7 @@ from coldbox.variables import Quantity, Recipe
 SOLVED = 1e-7
 """The largest scaled residual of a solution."""
 LOST_IN_ROUNDING = 1e11
-"""Times the flow that the largest given flow, duty or size would suggest."""
+"""Of `Simulator.largest_flow`."""
 SECONDS_PER_SOLVE, SECONDS_PER_OPTIMUM = 60.0, 600.0
 ORDINARY_SIZE = 2000
 """Equations. A larger model gets more time in proportion."""
@@ -120,19 +120,20 @@ class Simulator(Readout):
     def is_sound(self, x: np.ndarray) -> Any:
         """Whether x is no false root: its states are stable, and its flows finite. For a batch,
         in each lane."""
-        sound = ~self._has_endless_flow(x)
+        # Beside a vast flow a balance is lost in rounding, and seems to hold.
+        sound = ~(self.largest_flow(x) > LOST_IN_ROUNDING)
         for medium, system, count in self._roots:
             roots = system.value(x).reshape(count, -1, *x.shape[1:]).swapaxes(0, 1)
             sound &= medium.are_stable(roots).all(axis=0)
         return sound
 
-    def _has_endless_flow(self, x: np.ndarray) -> Any:
-        """Beside such a flow, a balance is lost in rounding and seems to hold."""
+    def largest_flow(self, x: np.ndarray) -> Any:
+        """Over the flow that the largest given flow, duty or size would suggest."""
         typical, extensive = self.equations.magnitudes()
         given = np.flatnonzero((extensive & ~self.equations.free())[: self.equations.system.size])
         size = np.fmax.reduce(np.abs(x[given]).T / typical[given], axis=-1, initial=0.0)
         most = np.abs(x[self._flows]).max(axis=0, initial=0.0) / MASS_FLOW.typical
-        return most > LOST_IN_ROUNDING * np.where(size > 0, size, 1.0)
+        return most / np.where(size > 0, size, 1.0)
 
     def domain(self, x: np.ndarray) -> Domain:
         return Domain(self.equations.typical(x), *self.equations.bounds())
@@ -184,9 +185,9 @@ class Simulator(Readout):
                 (other.workable if self.is_workable(x) else other.unworkable).append(x)
             elif may_start_cold:
                 self.cold_start.solve(other, BRIEF)
-            if (x := other.best) is None or self.states.range_fault(x):
+            if other.best is None or self.states.range_fault(other.best):
                 continue
-            if other.workable or not self.waivers.are_in_the_way(x, columns):
+            if other.workable or not self.waivers.are_in_the_way(other.best, columns):
                 return other
         return None
 

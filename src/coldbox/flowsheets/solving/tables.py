@@ -1,7 +1,7 @@
 """The quantities, states and profiles of a plant, each evaluated in one call."""
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ from coldbox.algebra import Expr
 from coldbox.errors import listing
 from coldbox.flowsheets.solving.limits import Condition
 from coldbox.flowsheets.specification import owner
-from coldbox.quantities import TEMPERATURE
+from coldbox.properties.medium import Medium
+from coldbox.quantities import PRESSURE, TEMPERATURE, Kind
 from coldbox.solver.compile.equations import Readable
 from coldbox.solver.compile.system import System
 from coldbox.unit_models import Stream, Unit
@@ -19,6 +20,8 @@ SAME_POSITION = 1e-5
 SAME_TEMPERATURE = 0.05
 OFF, SATURATED = "off_saturation", 1.0
 """A stream's figure of that name, and the J/kg within which it is nil."""
+INSIDE = 1e-4
+"""The share by which a design stays below the highest pressure, where a dome has a corner."""
 ROUNDING = 1e-18
 """In SI units. What is smaller is a solver's residue of zero."""
 
@@ -67,6 +70,8 @@ class States:
             for block in blocks
             if hasattr(block, "region") and not getattr(block, "imagined", False)
         ]
+        media = {type(block.state.medium) for block in self._blocks}
+        self._may_doubt = any(medium.doubts is not Medium.doubts for medium in media)
         self._table = Table(
             equations,
             {
@@ -110,19 +115,29 @@ class States:
         return doubts
 
     def ranges(self) -> list[Condition]:
-        """Keep an optimiser to the temperatures at which each stream's medium is valid."""
-        why = "its temperature would leave the range of its fluid"
-        return [
-            Condition("fluid_range", s.label, TEMPERATURE, [s.T], bound, sign, lambda *_: why)
-            for s in self._blocks
-            if isinstance(s, Stream)
-            for bound, sign in zip(s.medium.T_range, (1, -1), strict=True)
-        ]
+        """Keep an optimiser to where each state's medium is valid."""
+        found = []
+        for block in self._blocks:
+            medium, part = block.state.medium, block if isinstance(block, Stream) else owner(block)
+            p_min, p_max = medium.pressure_range(block.region)
+            end = f"the equation of {medium.name} ends at"
+            top = f"{medium.name} reaches its critical pressure," if p_min else end
+            ends = [(block.T, TEMPERATURE, medium.T_range[0], 1, end)]
+            ends += [(block.T, TEMPERATURE, medium.T_range[1], -1, end)]
+            ends += [(block.state.p, PRESSURE, (1 - INSIDE) * p_max, -1, top)]
+            ends += [(block.state.p, PRESSURE, p_min, 1, end)] if p_min else []
+            found += [
+                Condition("fluid_range", part.label, kind, [x], at, sign, partial(_end, why, kind))
+                for x, kind, at, sign, why in ends
+                if part is not None
+            ]
+        return found
 
     def doubts(self, x: np.ndarray) -> list[str]:
         """Each doubt about the streams' phases once, with the streams that it is about."""
         found: dict[str, list[str]] = {}
-        for block, values in zip(self._blocks, self._table.grouped(x).values(), strict=True):
+        tables = self._table.grouped(x).values() if self._may_doubt else ()
+        for block, values in zip(self._blocks, tables, strict=False):
             if isinstance(block, Stream) and block.composition:
                 for doubt in block.medium.doubts(values | _details(values)):
                     found.setdefault(doubt, []).append(block.label)
@@ -132,7 +147,7 @@ class States:
         rows = {}
         for block, values in zip(self._blocks, self._table.grouped(x).values(), strict=True):
             if isinstance(block, Stream):
-                is_parted = abs(values.get((OFF,), np.inf) or 0.0) < SATURATED
+                is_parted = abs(_details(values).get(OFF, np.inf) or 0.0) < SATURATED
                 values = {name: x for name, x in values.items() if isinstance(name, str)}
                 if _fault(block, values):  # only an infeasible plant gets here
                     values |= dict.fromkeys(("T", "s", "quality", "density", "phase"))
@@ -144,6 +159,10 @@ class States:
                         values["quality"] = float(values["quality"] > 0.5) if is_parted else None
                 rows[block.label] = {"fluid": block.medium.name} | values
         return rows
+
+
+def _end(why: str, kind: Kind, _: int, __: float, bound: float) -> str:
+    return f"{why} {kind.show(bound)}"
 
 
 def _details(values: Mapping[Any, Any]) -> dict[str, Any]:
@@ -175,6 +194,9 @@ class Profiles:
                 for expr in column
             ]
         )
+
+    def has_any(self, names: Iterable[str]) -> bool:
+        return not self._columns.keys().isdisjoint(names)
 
     def __call__(self, x: np.ndarray) -> dict[str, dict[str, list[float]]]:
         numbers, profiles = iter(self._system.value(x).tolist()), {}

@@ -13,7 +13,7 @@ from coldbox.quantities import MASS_FLOW, PRESSURE, TEMPERATURE
 from coldbox.results.data import Status, limit_key
 from coldbox.results.result import Result
 from coldbox.solver import Solver
-from coldbox.solver.clock import OutOfTime, limited, tick
+from coldbox.solver.clock import Clock, OutOfTime, tick
 from coldbox.solver.start.exploration import THOROUGH
 from coldbox.variables import Quantity
 
@@ -39,39 +39,39 @@ def verdict(
     simulator: Simulator,
     solver: Solver,
     inputs: Callable[[], Mapping[str, tuple[Quantity, float]]],
+    clock: Clock,
 ) -> tuple[Result, np.ndarray | None]:
     """The result, and the solution of the equations if there is one. `inputs` gives what the user
     has specified, each with the reluctance to change it."""
     x = simulator.equations.read()
     given = x.copy()
-    with limited(simulator.seconds()) as clock:
-        try:
-            simulator.start(x, THOROUGH)
-            failure = simulator.finish(x, solver)
-        except OutOfTime:
-            if simulator.findings.workable:
-                return plant.report(x := simulator.findings.workable[0]), x
-            return plant.blank("failed", f"{clock.report()}{_progress(simulator)}"), None
-        if failure is None and simulator.states.range_fault(x, ("p",)) and _evident(simulator):
-            failure = "the equations have no solution inside the range of their fluids"
-        if failure is None and simulator.is_workable(x):
-            result = plant.report(x)
-            others = map(simulator.states.streams, simulator.findings.workable[1:])
-            result.warnings += other_solutions(result._streams, others)
-            return result, x
+    try:
+        simulator.start(x, THOROUGH)
+        failure = simulator.finish(x, solver)
+    except OutOfTime:
+        if simulator.findings.workable:
+            return plant.report(x := simulator.findings.workable[0]), x
+        return plant.blank("failed", f"{clock.report()}{_progress(simulator)}"), None
+    if failure is None and simulator.states.range_fault(x, ("p",)) and _evident(simulator):
+        failure = "the equations have no solution inside the range of their fluids"
+    if failure is None and simulator.is_workable(x):
+        result = plant.report(x)
+        others = map(simulator.states.streams, simulator.findings.workable[1:])
+        result.warnings += other_solutions(result._streams, others)
+        return result, x
 
-        if failure is None and not simulator.limits.broken(x) and simulator.check(x):
-            return plant.report(x), x
-        remedies = Remedies(simulator, specifications(simulator, given, inputs()))
-        inner: list[dict[str, Any]] = []
-        with suppress(OutOfTime), np.errstate(all="ignore"):
-            tick("looking for the closest values that work")
-            if failure is None:
-                remedies.from_solution(x)
-            elif (best := simulator.findings.best) is None or not simulator.is_solution(best):
-                remedies.from_nothing(given)
-            if failure is not None and not (remedies.stopped or _evident(simulator)):
-                inner = _evident_inside(simulator)
+    if failure is None and not simulator.limits.broken(x) and simulator.check(x):
+        return plant.report(x), x
+    remedies = Remedies(simulator, specifications(simulator, given, inputs()))
+    inner: list[dict[str, Any]] = []
+    with suppress(OutOfTime), np.errstate(all="ignore"):
+        tick("looking for the closest values that work")
+        if failure is None:
+            remedies.from_solution(x)
+        elif (best := simulator.findings.best) is None or not simulator.is_solution(best):
+            remedies.from_nothing(given)
+        if failure is not None and not (remedies.stopped or _evident(simulator)):
+            inner = _evident_inside(simulator)
     if remedies.found and remedies.found[0].is_complete:
         return plant.report(remedies.found[0].x), remedies.found[0].x
     if inner:

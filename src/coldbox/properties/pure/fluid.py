@@ -241,6 +241,11 @@ class Fluid(FluidModel):
             return f"{subject} differ from CoolProp's by up to {fit.error:.0%}"
         return None
 
+    def transport_margins(self, p: Expr, T: Expr) -> list[Expr] | None:
+        if isinstance(fit := self.transport, PureScaling) or fit.error > PROMISED_ERROR:
+            return None
+        return [fit.p_max - p, T - (fit.cold_gas or fit).T_min, fit.T_max - T]
+
     def _in_numbers(self, phase: OnePhase) -> Any:
         """What entropy scaling needs of a `Phase`, in a tenth of the time."""
         T, equation = phase.T, self.data.equation
@@ -252,6 +257,9 @@ class Fluid(FluidModel):
     def scaling_reach(self, phase: OnePhase) -> float:
         return self._scaling.reach(self._in_numbers(phase)) if self.name in NOBLE else 0.0
 
-    def rough_viscosity(self, phase: OnePhase) -> float:
+    def scaled_viscosity(self, phase: Any) -> Expr:
         """By entropy scaling, which also serves the fluids that CoolProp has no viscosity for."""
-        return float(self._scaling.viscosity(self._in_numbers(phase)))
+        return self._scaling.viscosity(phase)
+
+    def rough_viscosity(self, phase: OnePhase) -> float:
+        return float(self.scaled_viscosity(self._in_numbers(phase)))

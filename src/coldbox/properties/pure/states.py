@@ -29,6 +29,9 @@ class FluidModel(Medium):
     phase: Formula
     h_scale: float
 
+    def scaled_viscosity(self, phase: Any) -> Expr:
+        raise NotImplementedError
+
     def enthalpy(self, p: float, name: str, value: float, side: str | None = None) -> float:
         raise NotImplementedError
 
@@ -77,6 +80,9 @@ class FluidState(State):
 
     def _of_phase(self, phase: str, name: str) -> Expr:
         return self._phases.get(phase, next(iter(self._phases.values())))[name]
+
+    def most_viscosity(self) -> Expr:
+        return sum(phase[self.medium.scaled_viscosity] for phase in self._phases.values())
 
     def parted(self) -> tuple[Expr, Expr, Expr]:
         dome = self.medium.boundaries(self.p, {})

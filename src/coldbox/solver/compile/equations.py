@@ -1,7 +1,8 @@
 """The equality constraints of a Pyomo model, compiled, with its variables as one vector."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -118,6 +119,15 @@ class Readable(Variables):
         for variable, number in zip(self.variables, x.tolist(), strict=False):
             if variable.is_variable_type() and math.isfinite(number):
                 variable.set_value(number, skip_validation=True)
+
+    @contextmanager
+    def kept(self) -> Iterator[None]:
+        """After a `with` block the model has its present values again."""
+        before = self.read()
+        try:
+            yield
+        finally:
+            self.write(before)
 
 
 class Equations(Readable):

@@ -9,8 +9,12 @@ from coldbox.solver.newton import STEP_TOLERANCE, Newton
 from coldbox.solver.optimise.problem import Problem
 
 NOISE = 2e-5
-Attend = Callable[[np.ndarray], None]
-"""Tells a system the rows that will be asked for, if it can spare the others."""
+
+
+def are_idle(margins: np.ndarray, slopes: np.ndarray, tolerances: np.ndarray | float) -> np.ndarray:
+    """Whether each limit sits at its bound whatever the design; all three are scaled. Its slope is
+    then only noise, and a large enough multiple of that would pass any design as an optimum."""
+    return np.maximum(np.abs(margins), np.abs(slopes).max(axis=1)) < np.maximum(NOISE, tolerances)
 
 
 @dataclass(frozen=True)
@@ -31,11 +35,11 @@ class Design:
 
 
 class Designs:
-    def __init__(self, problem: Problem, varied: np.ndarray, attend: Attend) -> None:
+    def __init__(self, problem: Problem, varied: np.ndarray) -> None:
         """`problem.x` must solve the equations, and `varied` hold the columns that they leave
         free."""
         (self._limits,) = problem.inequalities
-        self._problem, self._varied, self._attend = problem, varied, attend
+        self._problem, self._varied = problem, varied
         system = problem.equations.system
         self._newton = Newton(system, problem.rows, np.setdiff1d(problem.columns, varied))
         self._low = problem.domain.lower[varied]
@@ -47,7 +51,7 @@ class Designs:
         problem, limits = self._problem, self._limits
         assert problem.objective is not None
         system, weights = problem.objective
-        self._attend(np.concatenate([problem.rows, limits.which, terms := np.flatnonzero(weights)]))
+        terms = np.flatnonzero(weights)
         tangent = self._newton.response(x, problem.domain, self._changes)
         objective = float(weights[terms] @ system.linearise(x)[0][terms])
         gradient = weights[terms] @ (system.jacobian(x) @ tangent[: system.size])[terms]
@@ -56,10 +60,7 @@ class Designs:
         slopes = slopes[limits.which] / limits.scale[:, None]
         if not np.isfinite(objective + gradient.sum() + margins.sum() + slopes.sum()):
             return None
-        # A limit that sits at its bound whatever the design has only noise for a slope, and a
-        # large enough multiple of that would pass any design as an optimum.
-        noise = np.maximum(NOISE, limits.tolerance / limits.scale)
-        idle = np.maximum(np.abs(margins), np.abs(slopes).max(axis=1)) < noise
+        idle = are_idle(margins, slopes, limits.tolerance / limits.scale)
         margins[idle], slopes[idle] = 1.0, 0.0
         z = np.clip((x[self._varied] - self._low) / self.span, 0.0, 1.0)
         return Design(z, x, tangent, objective, gradient, margins, slopes)
@@ -76,6 +77,5 @@ class Designs:
             return self.at(x) if solve(x) else None
         # After a long step the optimum is still far, and a rough solution will do.
         tolerance = max(1e-3 * float(np.abs(z - known.z).max()) ** 2, STEP_TOLERANCE)
-        self._attend(self._problem.rows)
         is_solved = self._newton.solve(x, domain, None, 12, tolerance, give_up_beyond=1.0, leeway=5)
         return self.at(x) if is_solved else None

@@ -37,9 +37,15 @@ QUASI_NEWTON = OPTIONS | {
     "acceptable_tol": 1e-4,
 }
 """For a model whose fields are not written out."""
+FINISHING = {"max_iter": 40, "mu_init": 1e-6, "bound_push": 1e-6, "bound_frac": 1e-6}
+"""From a start that is all but the optimum. On a corner more iterations would be in vain."""
 
 
-def solve(problem: Problem) -> Solution:
+def finish(problem: Problem) -> Solution:
+    return solve(problem, FINISHING)
+
+
+def solve(problem: Problem, options: dict[str, Any] | None = None) -> Solution:
     tick("running IPOPT")
     x, columns, domain, objective = problem.x, problem.columns, problem.domain, problem.objective
     constraints = [problem.equalities(), *problem.inequalities]
@@ -113,7 +119,8 @@ def solve(problem: Problem) -> Solution:
             "print_time": False,
             "show_eval_warnings": False,
             "ipopt": (OPTIONS if is_exact else QUASI_NEWTON)
-            | {"max_wall_time": min(max(time_left(), 1e-3), 1e20)},
+            | (options or {})
+            | {"max_cpu_time": min(max(time_left(), 1e-3), 1e20)},
         },
     )
     found = solver(

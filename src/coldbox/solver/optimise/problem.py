@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from coldbox.solver.compile.equations import Equations
 from coldbox.solver.compile.system import System
 from coldbox.solver.newton import Domain
 
@@ -28,8 +28,7 @@ class Rows:
 class Problem:
     """Minimise a weighted sum of a system's rows; without an objective, just solve."""
 
-    equations: Any
-    """`Equations`; for SQP a `ReducedModel` will do."""
+    equations: Equations
     x: np.ndarray
     rows: np.ndarray
     """The equations that must hold."""

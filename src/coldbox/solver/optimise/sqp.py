@@ -1,7 +1,7 @@
 """A short cut to an optimum: SQP on the few varied parameters alone.
 
 At each trial design Newton's method solves the plant, and the Jacobian gives exact gradients. An
-answer counts only if it meets the Karush-Kuhn-Tucker conditions; else IPOPT takes over.
+answer counts only if it meets the Karush-Kuhn-Tucker conditions.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from coldbox.solver.optimise.corner import AlongCorner
 from coldbox.solver.optimise.descent import Descent, Solve
-from coldbox.solver.optimise.designs import Attend, Designs
+from coldbox.solver.optimise.designs import Designs
 from coldbox.solver.optimise.problem import Problem, Solution
 
 NEARLY_WORKS = 1e-3
@@ -23,11 +23,10 @@ def solve(
     varied: np.ndarray,
     rescues: Sequence[Solve],
     visited: Callable[[np.ndarray], None],
-    attend: Attend = lambda rows: None,
 ) -> Solution | None:
     """`rescues` solve the equations more slowly, where Newton's method cannot follow a step.
     `visited` is told of each design that seems to work."""
-    designs = Designs(problem, varied, attend)
+    designs = Designs(problem, varied)
     if (first := designs.at(problem.x.copy())) is None:
         return None
     descent = Descent(designs, first, rescues)

@@ -21,8 +21,7 @@ from coldbox.solver.structure import spans
 
 
 class ReducedModel(Variables):
-    """Its system's rows are the `equations`, the `margins`, the `usual` figures, and last
-    what else is `watched`."""
+    """Its system's rows are the `equations`, the `margins` and the `usual` figures."""
 
     def __init__(
         self,
@@ -34,7 +33,6 @@ class ReducedModel(Variables):
         sketch: Sketcher,
         ease: Any,
         forget: Callable[[], None],
-        watched: Sequence[Expr] = (),
         has_one_solution: bool = False,
     ) -> None:
         """`ease` is the fixed variable by which the stand-ins round their corners.
@@ -60,7 +58,6 @@ class ReducedModel(Variables):
         ]
         inputs = Picked(translator, [expr for stand_in in stand_ins for expr in stand_in.inputs])
         others = [*(residual for _, residual in replaced), *margins, *(u.expr for u in usual)]
-        others += watched
         self.inversions = Inversions(self, inversions)
         outer = System(translator, [*map(sides, kept), *((expr, None) for expr in others)])
         self.system = system = ChainedSystem(outer, inputs, stand_ins, outputs)
@@ -78,13 +75,11 @@ class ReducedModel(Variables):
         self._row_of = np.repeat(np.arange(system.count), np.diff(self.by_row.indptr))
         self.neighbours = Neighbours(self.variables, system.direct_pattern[: len(self.constraints)])
         usable = (self.by_row @ unseen == 0) & (np.diff(self.by_row.indptr) > 0)
-        ends = np.cumsum([len(self.constraints), len(margins), len(usual)])
-        *kinds_of_row, self.watched = np.split(np.arange(system.count), ends)
+        ends = np.cumsum([len(self.constraints), len(margins)])
+        kinds_of_row = np.split(np.arange(system.count), ends)
         self.equations, self.margins, self.usual = (rows[usable[rows]] for rows in kinds_of_row)
-        self.stands_alone = (
-            len(self.equations) == len(self.constraints)
-            and not self.count_in_rows(unseen)[self.watched].any()
-            and all(stand_in.fill is not None for stand_in in stand_ins)
+        self.stands_alone = len(self.equations) == len(self.constraints) and all(
+            stand_in.fill is not None for stand_in in stand_ins
         )
         """Whether its solution gives that of the full model, without that model's equations."""
         self.usual_value, self.usual_spread, self.usual_firm = (
@@ -167,7 +162,7 @@ class ReducedModel(Variables):
         those, as pairs in an order in which they can be solved."""
         starts, indices = self.by_row.indptr.tolist(), self.by_row.indices
         watched = np.zeros(self.system.size, dtype=bool)
-        watched[self.columns_of(np.concatenate([self.margins, self.usual, self.watched]))] = True
+        watched[self.columns_of(np.concatenate([self.margins, self.usual]))] = True
         uses = np.bincount(self.columns_of(rows), minlength=self.system.size)
         kept, reporting = rows, list[tuple[int, int]]()
         while True:

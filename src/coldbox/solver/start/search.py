@@ -81,7 +81,7 @@ class RootSearch:
         """Of the equations `rows`. Where x holds a value for a free column, that is a guess."""
         self.model, self._system = model, model.system
         self.rows, self.columns, self.reporting = model.essential(rows, free)
-        self._system.confine(np.concatenate([self.rows, model.margins, model.usual, model.watched]))
+        self._system.confine(np.concatenate([self.rows, model.margins, model.usual]))
         self._guessed = free & np.isfinite(x)
         self._levels = self._ordered(self.rows, self.columns)
         self.is_square = sum(len(r) for level in self._levels for r, _ in level) == len(

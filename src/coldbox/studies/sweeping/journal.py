@@ -5,11 +5,13 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from coldbox.errors import InputError
 from coldbox.studies.sweeping.work import Rows
+from coldbox.studies.table import Note
 from coldbox.version import __version__
 
 
@@ -18,6 +20,10 @@ def fingerprint(parts: Iterable[bytes]) -> str:
     for part in parts:
         digest.update(hashlib.sha256(part).digest())
     return digest.hexdigest()
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
 class Journal:
@@ -38,7 +44,7 @@ class Journal:
                 with suppress(ValueError, TypeError, KeyError):
                     entry = json.loads(line)
                     if entry.pop("checksum") == self._checksum(json.dumps(entry)):
-                        notes = [(s, tuple(v), tuple(a), m) for s, v, a, m in entry["notes"]]
+                        notes = [Note(*_frozen(note)) for note in entry["notes"]]
                         yield Rows(
                             np.array(entry["points"]),
                             np.array(entry["figures"], dtype=float),

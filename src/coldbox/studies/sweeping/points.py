@@ -66,6 +66,11 @@ class Points:
             for name, values in axis.items()
         }
 
+    def values(self, numbers: np.ndarray) -> np.ndarray:
+        """The `smooth` parameters, a row for each of these points."""
+        columns = self.columns(numbers)
+        return np.array([columns[name] for name in self.smooth]).reshape(-1, len(numbers)).T
+
     def remarks(self) -> dict[str, np.ndarray]:
         """The scenarios' columns of text, at every point."""
         repeats = self.count // self.shape[0]

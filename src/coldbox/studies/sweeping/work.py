@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,17 +9,13 @@ import numpy as np
 
 from coldbox.errors import InputError
 from coldbox.flowsheets import Flowsheet
-from coldbox.flowsheets.solving.simulator import Simulator
 from coldbox.solver import find_solver
-from coldbox.solver.clock import OutOfTime, limited
-from coldbox.solver.start.cold_start import Findings
 from coldbox.studies.goal import read_goal
-from coldbox.studies.optimize import inside_ranges
-from coldbox.studies.search import METHOD, Note, Search
-
-PROBES = 3
-"""How many infeasible points in a row are searched in vain, before the rest are believed."""
-PROBE_PATIENCE = 2
+from coldbox.studies.optimize import concluded, inside_ranges
+from coldbox.studies.optimum import report
+from coldbox.studies.search import METHOD, Search
+from coldbox.studies.sweeping.simulation import Simulation
+from coldbox.studies.table import Note, note_of
 
 
 @dataclass(frozen=True)
@@ -49,13 +44,17 @@ class SweepWork:
         report: Sequence[str],
         goal: Mapping[str, Any] | None,
         solver: str,
+        samples: np.ndarray,
+        closest: bool,
     ) -> None:
+        """`samples` are points that stand for the whole sweep."""
+        self._samples, self._closest = samples, closest
         self._plant, self._swept, self._report = plant, swept, report
         self._method = METHOD.read("method", (goal or {}).get("method", "auto"))
         goal = goal and {key: value for key, value in goal.items() if key != "method"}
         self._goal, self._solver = goal, solver
         self._variant: tuple[Mapping[str, object], Flowsheet] = ({}, plant)
-        self._probes, self._has_worked = PROBES, False
+        self._simulation: Simulation | None = None
         find_solver(solver)
         self.varied = [] if goal is None else [r.name for r in read_goal(plant, **goal).ranges]
         if both := set(self.varied) & set(swept):
@@ -96,12 +95,14 @@ class SweepWork:
             for v in simulator.equations.variables[: simulator.equations.system.size]
             if v.is_fixed()
         ]
-        yield repr((inputs, self._method, plant.runner.guesses, plant.time_limit)).encode()
+        aids = self._method, self._closest, plant.runner.guesses, plant.time_limit
+        yield repr((inputs, *aids)).encode()
 
     def run(self, chunk: Chunk) -> Rows:
         try:
             if chunk.options != self._variant[0]:
                 self._variant = (chunk.options, self._plant.variant(chunk.options))
+                self._simulation = None
             plant = self._variant[1]
             work = self._simulate if self._goal is None else self._optimise
             with plant.settings.changed(
@@ -116,78 +117,15 @@ class SweepWork:
         return Rows(
             chunk.numbers,
             np.full((count, len(self.kinds)), np.nan),
-            [("failed", (), (), message)] * count,
+            [Note("failed", message=message)] * count,
         )
 
     def _simulate(self, plant: Flowsheet, values: np.ndarray) -> tuple[np.ndarray, list[Note]]:
-        wanted = self._figures(plant)  # first, as to name a quantity may add its equations
-        simulator = plant.runner.simulator(check_given=False)
-        equations, limits = simulator.equations, simulator.limits
-        table = simulator.table(wanted)
-        columns = equations.columns(plant.settings.given(name) for name in self._swept)
-        batch, solved = simulator.continuation().solve(
-            equations.read(), columns, values, simulator.seconds()
-        )
-        notes: dict[int, Note] = {}
-        for i in np.flatnonzero(~solved | (self._solver != "ipopt")).tolist():
-            x = batch[:, i].copy()
-            if failure := self._solve_alone(simulator, x):
-                notes[i] = ("failed", (), (), failure)
-            batch[:, i] = x
-
-        broken = limits.are_broken(batch)
-        self._has_worked |= bool((solved & ~broken.any(axis=1)).any())
-        is_trusted = self._has_worked and simulator.cold_start.is_tame
-        doubtful = np.flatnonzero(solved & broken.any(axis=1))
-        if not is_trusted and self._rescue(simulator, batch, doubtful):
-            broken = limits.are_broken(batch)
-        for i in np.flatnonzero(simulator.states.doubtful(batch, broken.sum(axis=1) > 0)).tolist():
-            try:
-                if i in notes:
-                    self._check_given(plant, values[i])
-                else:
-                    simulator.violations(batch[:, i])
-            except InputError as error:
-                notes[i] = ("infeasible", ("fluid_range",), (), str(error))
-        figures = table.array(batch).T
-        figures[list(notes)] = np.nan
-        by_pattern: dict[bytes, Note] = {}
-        for i, pattern in enumerate(broken):
-            if (key := pattern.tobytes()) not in by_pattern:
-                names = limits.names(pattern)
-                by_pattern[key] = ("infeasible" if names else "solved", names, (), None)
-            notes.setdefault(i, by_pattern[key])
-        return figures, [notes[i] for i in range(len(values))]
-
-    def _solve_alone(self, simulator: Simulator, x: np.ndarray) -> str | None:
-        """From nothing. Returns why it failed, if it did."""
-        x[simulator.equations.free()] = np.nan
-        with limited(simulator.seconds()) as clock:
-            try:
-                simulator.start(x)
-                return simulator.finish(x, find_solver(self._solver))
-            except OutOfTime:
-                return clock.report()
-
-    def _rescue(self, simulator: Simulator, batch: np.ndarray, lanes: np.ndarray) -> bool:
-        """Lanes may break a limit only because they were continued along a false branch. Search
-        some of them afresh; and all, once one has turned out to work. Whether any has."""
-        rescued = False
-        for i in np.random.default_rng(0).permutation(lanes).tolist():
-            if not (rescued or self._probes):
-                break
-            findings = Findings(batch[:, i], inside_only=True)
-            with suppress(OutOfTime), limited(simulator.seconds()):
-                simulator.cold_start.solve(findings, PROBE_PATIENCE)
-            if findings.workable:
-                batch[:, i], rescued, self._probes = findings.workable[0], True, PROBES
-            else:
-                self._probes = max(self._probes - 1, 0)
-        return rescued
-
-    def _check_given(self, plant: Flowsheet, point: np.ndarray) -> None:
-        with plant.settings.changed(dict(zip(self._swept, point.tolist(), strict=True))):
-            plant.runner.simulator()
+        if self._simulation is None:
+            wanted = self._figures(plant)  # first, as to name a quantity may add its equations
+            self._simulation = Simulation(plant, self._swept, wanted, self._solver, self._closest)
+            self._simulation.look_for_second_solutions(self._samples)
+        return self._simulation.rows(values)
 
     def _optimise(self, plant: Flowsheet, values: np.ndarray) -> tuple[np.ndarray, list[Note]]:
         """Each point starts from the case's design, so that it ends at the same local optimum
@@ -197,8 +135,8 @@ class SweepWork:
         with inside_ranges(plant, goal):
             table = plant.runner.simulator().table(wanted)
             search = Search(plant, goal, find_solver(self._solver), self._method)
-            outcome = search.best()
+            outcome = concluded(plant, search, search.best())
+            note = note_of(report(plant, search, outcome))
         if outcome is None:
-            raise InputError(search.failure)
-        figures = np.concatenate([outcome.x[search.varied], table.array(outcome.x)])
-        return figures[None], [search.note(outcome)]
+            return np.full((1, len(self.kinds)), np.nan), [note]
+        return np.concatenate([outcome.x[search.varied], table.array(outcome.x)])[None], [note]

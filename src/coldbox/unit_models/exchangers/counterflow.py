@@ -8,7 +8,7 @@ from typing import Any
 
 from pyomo.core import Constraint, value
 
-from coldbox.algebra import Expr, Least, absolute, maximum, minimum, sqrt
+from coldbox.algebra import Expr, Least, absolute, maximum, minimum, positive, sqrt
 from coldbox.procedures import StandIn, Usual, placeholder
 from coldbox.properties import State
 from coldbox.quantities import (
@@ -149,7 +149,17 @@ class Counterflow(Unit):
             tolerance=APPROACH_TOLERANCE,
             label="min_approach",
             secondary=True,
+            design_terms=self._differences_in_design,
         )
+
+    def _differences_in_design(self) -> list[Expr]:
+        """A given surface cannot cross the streams, however small a pinch it leaves. So a
+        `min_approach` of zero is then reached only where the inlets meet."""
+        terms = self.approach.terms
+        if self._by_ends or not any(self._given_surfaces.values()):
+            return terms
+        lift = positive(1 - self.approach.bound / LEAST_DIFFERENCE)
+        return [*(term + lift for term in terms), self._inlets_apart()]
 
     def add_area(self, resistances: Mapping[str, Sequence[Expr]]) -> None:
         """From each side's resistances by phase."""
@@ -247,14 +257,6 @@ class Counterflow(Unit):
             stand_in = replace(stand_in, fill=partial(self._fill, curves), sharpen=curves.sharpen)
         return [stand_in]
 
-    def inner_limits(self, flashes: Flashes) -> list[tuple[Constraint, StandIn]]:
-        hot, cold = self.along.sides.values()
-        curves = CurvePair([hot], [cold], flashes, sections=self.sections)
-        zones = 1 + len(hot.crossings) + len(cold.crossings)
-        outputs = [placeholder(TEMPERATURE_DIFFERENCE) for _ in range(3 * zones + 1)]
-        inputs = [0.0, 0.0, *curves.inputs]
-        return [(self.approach, StandIn(curves.minima, inputs, outputs, (), fill=lambda _: ()))]
-
     def _fill(self, curves: CurvePair, inputs: list[float]) -> Iterator[tuple[Quantity, float]]:
         along, (nodes, sums, states) = self.along, curves.inside(inputs)
         z, least = nodes.z[0].tolist(), float(nodes.steps.real.min())
@@ -311,7 +313,7 @@ class Counterflow(Unit):
         return f"the streams {gap} {self._place(step)}; {rule}"
 
     def _place(self, step: int) -> str:
-        z = value(self.along.position_of(step))
+        z = value(self.along.position_of(min(step, len(self.along.steps) - 1)))
         if not SAME_PLACE < z < 1 - SAME_PLACE:
             return "at the warm end" if z < 0.5 else "at the cold end"
         events = (side.event_at(z, name) for name, side in self.along.sides.items())

@@ -26,7 +26,7 @@ from coldbox.unit_models.exchangers.effectiveness import (
 )
 from coldbox.unit_models.exchangers.profile.curves import Side
 from coldbox.unit_models.exchangers.sizing.geometry import Sizing
-from coldbox.unit_models.exchangers.wet_coil import CONDENSATE, cooled_ends, frost
+from coldbox.unit_models.exchangers.wet_coil import CONDENSATE, cooled_ends, frost, frost_margins
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.pressure_drop import drop_parameters
 from coldbox.unit_models.stream import Stream
@@ -189,6 +189,12 @@ class HeatExchanger(Counterflow):
 
     def warnings(self) -> list[str]:
         return frost(self, self.joined["hot_out"]) + latent_effectiveness(self, *self._passages)
+
+    def quiet_while(self) -> list[Expr] | None:
+        sized = [] if self.sizing is None else self.sizing.quiet_while(self.channels())
+        if sized is None or self.is_given("effectiveness"):
+            return None
+        return sized + frost_margins(self, self.joined["hot_out"])
 
     def profile(self) -> dict[str, Sequence[Expr]]:
         columns = super().profile()

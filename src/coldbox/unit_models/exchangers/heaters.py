@@ -10,7 +10,7 @@ from coldbox.quantities import (
     Parameter,
 )
 from coldbox.unit_models.exchangers.reservoir import SURFACE, WellMixedUnit
-from coldbox.unit_models.exchangers.wet_coil import CONDENSATE, cooled_ends, frost
+from coldbox.unit_models.exchangers.wet_coil import CONDENSATE, cooled_ends, frost, frost_margins
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.pressure_drop import drop_parameters
@@ -101,3 +101,6 @@ class Cooler(_OneSidedExchanger):
 
     def warnings(self) -> list[str]:
         return frost(self, self.joined["outlet"])
+
+    def quiet_while(self) -> list[Expr] | None:
+        return frost_margins(self, self.joined["outlet"])

@@ -145,6 +145,9 @@ class MultistreamExchanger(Counterflow):
         states = {channel.label: channel.states for channel in channels}
         return columns | ({} if self.sizing is None else self.sizing.profile(states))
 
+    def quiet_while(self) -> list[Expr] | None:
+        return [] if self.sizing is None else self.sizing.quiet_while(self.channels())
+
     def profile_warnings(self, profile: Profile) -> list[str]:
         return [] if self.sizing is None else self.sizing.warnings_along(self.channels(), profile)
 

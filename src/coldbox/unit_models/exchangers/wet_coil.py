@@ -60,6 +60,10 @@ def cooled_ends(unit: Unit, name: str, inlet: Stream, outlet: Stream) -> tuple[A
     )
 
 
+def frost_margins(unit: Unit, outlet: Stream) -> list[Expr]:
+    return [outlet.T - FREEZING] if unit.has("condensate_flow") else []
+
+
 def frost(unit: Unit, outlet: Stream) -> list[str]:
     is_wet = (
         unit.has("condensate_flow") and value(unit.condensate_flow) > 1e-9 * outlet.mass_flow.value

@@ -1,7 +1,5 @@
 """The flow through a valve without fittings, turbulent: IEC 60534-2-1."""
 
-import math
-
 from coldbox.algebra import Expr, absolute, clip, minimum, shared, sqrt
 from coldbox.quantities import FRACTION, NUMBER, Kind, Parameter
 from coldbox.unit_models.stream import Stream
@@ -50,13 +48,17 @@ def flow_per_kv(inlet: Stream, drop: Expr, xT: Expr, FL: Expr) -> Expr:
     return shared(drop / size * sqrt(absolute(state.density) * WATER_DENSITY * effective / BAR))
 
 
+def valve_reynolds(flow: Expr, viscosity: Expr, Kv: Expr, FL: Expr) -> Expr:
+    """The standard's, for a valve that is narrow beside its pipe."""
+    return 0.0707 * STYLE * 3600 * flow / (viscosity * sqrt(3600 * Kv * FL))
+
+
 def laminar_warnings(inlet: Stream, Kv: float, FL: float) -> list[str]:
-    """By the standard's Reynolds number, for a valve that is narrow beside its pipe."""
     flow = abs(inlet.mass_flow.value)
     viscosity = inlet.medium.rough_viscosity(inlet.state.solved_phase(liquid_below=0.5))
     if viscosity is None or not (flow > 0 and Kv > 0):
         return []
-    reynolds = 0.0707 * STYLE * 3600 * flow / (viscosity * math.sqrt(3600 * Kv * FL))
+    reynolds = float(valve_reynolds(flow, viscosity, Kv, FL))
     if not reynolds < TURBULENT:
         return []
     return [

@@ -1,11 +1,18 @@
 from pyomo.core import Constraint
 
+from coldbox.algebra import Expr
 from coldbox.errors import InputError
 from coldbox.interpreter import Interpreter
 from coldbox.procedures import Usual
 from coldbox.quantities import FACTOR, PRESSURE, Parameter
 from coldbox.unit_models.limit import Limit
-from coldbox.unit_models.piping.flow_coefficient import TRIM, flow_per_kv, laminar_warnings
+from coldbox.unit_models.piping.flow_coefficient import (
+    TRIM,
+    TURBULENT,
+    flow_per_kv,
+    laminar_warnings,
+    valve_reynolds,
+)
 from coldbox.unit_models.pressure_drop import drop_parameters
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import MassBalance, Unit, entropy_balance, usual_ratio
@@ -55,6 +62,14 @@ class Valve(Unit):
         if not self.has("Kv") or any(value(margin) < 0 for margin in self.Kv.exists_if):
             return []
         return laminar_warnings(self.joined["inlet"], value(self.Kv), value(self.FL))
+
+    def quiet_while(self) -> list[Expr] | None:
+        inlet = self.joined["inlet"]
+        if not self.has("Kv"):
+            return []
+        if (viscosity := inlet.state.most_viscosity()) is None:
+            return None
+        return [valve_reynolds(inlet.mass_flow, viscosity, self.Kv, self.FL) - 1.01 * TURBULENT]
 
     def usual(self) -> list[Usual]:
         return [usual_ratio(self.joined["inlet"], self.joined["outlet"], 3.0, within=4.0)]

@@ -18,9 +18,7 @@ COMPRESSION = {
     "compressor_efficiency": Parameter(q.EFFICIENCY, 0.75, "isentropic, of each stage"),
     "max_pressure_ratio": Parameter(q.FACTOR, None, "of any stage; the book advises 8"),
     "max_discharge_temperature": Parameter(q.TEMPERATURE, None, "of any stage"),
-    "dry_suction": Parameter(
-        q.Switch(), False, "forbid liquid in any compressor"
-    ),
+    "dry_suction": Parameter(q.Switch(), False, "forbid liquid in any compressor"),
     "T_ambient": Parameter(q.AMBIENT, 300.0, "for the exergy balance"),
 }
 CAPACITY = {"cooling_capacity": Parameter(q.POWER.within(above=0), 1e4, "superheating included")}

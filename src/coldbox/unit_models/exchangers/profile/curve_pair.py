@@ -185,17 +185,6 @@ class CurvePair:
         hot, cold = (p.phases(u, middles) for p, u in zip(self.passages, parts, strict=True))
         return films[:, 1 + hot] + films[:, 4 + cold]
 
-    def minima(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A `Procedure` for an optimiser: the differences at the zones' edges, and in each zone
-        the least of the odd and of the even steps. A pinch that moves on to the next step then
-        meets another limit, and no corner."""
-        nodes = nodes_of(self.passages, self._split(inputs + self._moves)[2], self._sections)
-        steps, chosen = nodes.steps[0].real, list(nodes.edges)
-        for start, end in pairwise(nodes.edges):
-            chosen += [i + 2 * int(np.argmin(steps[i:end:2])) for i in (start + 1, start + 2)]
-        table = nodes.steps[:, chosen].T
-        return table[None, :, 0].real, table[None].imag / IMAGINARY
-
     def inside(self, inputs: list[float]) -> tuple[Nodes, dict[str, float], dict[str, list[float]]]:
         """The full model's nodes; its sums over them; and p and h at the nodes of each side."""
         _, films, parts = self._split(np.array([inputs]))

@@ -86,6 +86,19 @@ class Sizing(Part):
         found = [warning for states in ends for warning in transport_warnings(*states)]
         return [*dict.fromkeys(found), *self.doubts(profile)]
 
+    def quiet_while(self, channels: Sequence[Channel]) -> list[Expr] | None:
+        """As `Unit.quiet_while`."""
+        margins = []
+        for each in channels:
+            for state in (each.ends.warm.state, each.ends.cold.state):
+                if (own := state.medium.transport_margins(state.p, state.T)) is None:
+                    return None
+                margins += own
+            low, high = self.reynolds_ranges[each.label]
+            numbers = [self.reynolds(each.label, state) for state in each.states]
+            margins += [margin for number in numbers for margin in (number - low, high - number)]
+        return margins
+
     def profile(self, states: Mapping[str, Sequence[State]]) -> dict[str, Sequence[Expr]]:
         return {f"Re_{side}": [self.reynolds(side, s) for s in states[side]] for side in states}
 

@@ -221,6 +221,9 @@ class PlateFin(Sizing):
                 found += two_phase.boiling_warnings(each.label, each.states)
         return found
 
+    def quiet_while(self, channels: Sequence[Channel]) -> list[Expr] | None:
+        return None
+
     def doubts(self, profile: Profile) -> list[str]:
         found = super().doubts(profile)
         for (name, span), ratio in zip(SHAPE_RANGES.items(), self._shape(), strict=True):

@@ -1,0 +1,69 @@
+"""What a workable solution warns of: one solution, or each of a batch."""
+
+from collections.abc import Collection, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from coldbox.flowsheets.solving.tables import Profiles, States
+from coldbox.solver.compile.equations import Readable
+from coldbox.solver.compile.system import System
+from coldbox.unit_models import Unit
+from coldbox.unit_models.unit import Profile
+
+
+class Warnings:
+    def __init__(self, equations: Readable, units: Mapping[str, Unit], states: States) -> None:
+        self._equations, self._units, self._states = equations, units, states
+
+    @cached_property
+    def _profiles(self) -> Profiles:
+        return Profiles(self._equations, self._units)
+
+    def profiles(self, x: np.ndarray, names: Collection[str]) -> dict[str, dict[str, list[float]]]:
+        """Among them are those of these units. The model must hold x."""
+        profiles = self._profiles(x) if self._profiles.has_any(names) else {}
+        for name in names:
+            with np.errstate(all="ignore"):
+                columns = {k: np.ravel(c) for k, c in self._units[name].solved_profile().items()}
+            if columns and all(np.isfinite(column).all() for column in columns.values()):
+                profiles[name] = {key: column.tolist() for key, column in columns.items()}
+        return profiles
+
+    def of_units(self, names: Collection[str], profiles: Mapping[str, Profile]) -> list[str]:
+        """At the solution that the model holds."""
+        found = []
+        for name in names:
+            unit = self._units[name]
+            texts = unit.warnings() + [t for c, x in unit.characteristics for t in c.warnings(x)]
+            texts += unit.profile_warnings(profiles[name]) if name in profiles else []
+            found += [f"{name}: {text}" for text in texts]
+        return found
+
+    @cached_property
+    def _screen(self) -> tuple[System, np.ndarray, np.ndarray]:
+        """The margins of `Unit.quiet_while`, the unit of each, and the units that have none."""
+        margins, owners, unscreened = [], [], []
+        for number, unit in enumerate(self._units.values()):
+            own = unit.quiet_while()
+            unscreened.append(own is None)
+            own = [*(own or ()), *(m for c, x in unit.characteristics for m in c.quiet_while(x))]
+            margins += own
+            owners += [number] * len(own)
+        return self._equations.compile(margins), np.array(owners, int), np.array(unscreened, bool)
+
+    def of_batch(self, batch: np.ndarray, lanes: np.ndarray) -> dict[int, list[str]]:
+        """By the lane. Only the units that may have something to say are asked."""
+        margins, owners, unscreened = self._screen
+        may_warn = np.repeat(unscreened[:, None], batch.shape[1], axis=1)
+        if len(owners):
+            np.logical_or.at(may_warn, owners, ~(margins.value(batch) > 0))
+        labels, found = np.array(list(self._units), dtype=object), {}
+        with self._equations.kept():
+            for lane in lanes.tolist():
+                x = batch[:, lane].copy()
+                found[lane] = self._states.doubts(x)
+                if names := labels[may_warn[:, lane]].tolist():
+                    self._equations.write(x)
+                    found[lane] += self.of_units(names, self.profiles(x, names))
+        return found
