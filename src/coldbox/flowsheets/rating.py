@@ -12,6 +12,8 @@ from coldbox.flowsheets.wiring import open_pressure_loops
 from coldbox.unit_models.part import GIVEN
 from coldbox.unit_models.pressure_drop import relative
 
+SIDES = {"subcooling": "liquid", "superheat": "gas"}
+
 
 def rating(plant: Flowsheet, free: Sequence[str] = (), hold: Sequence[str] = ()) -> Flowsheet:
     """A copy of the plant with the units that its present design needs. `set` its flow, pressures
@@ -23,6 +25,7 @@ def rating(plant: Flowsheet, free: Sequence[str] = (), hold: Sequence[str] = ())
     if not isinstance(plant, Flowsheet) or plant.runner.anchor:
         raise InputError(f"rating needs a plant that is not yet rated, and not {shown(plant)}")
     free, hold = read_names("free", free), read_names("hold", hold)
+    plant = _free_to_leave_the_dome(plant, free, hold)
     each(lambda name: _check_held(plant.settings, name), hold)
     plant.runner.simulator()  # the rated plant starts from the whole model's solution
     design = plant.solve()
@@ -69,6 +72,31 @@ def rating(plant: Flowsheet, free: Sequence[str] = (), hold: Sequence[str] = ())
         if name in followers and name not in settings.results and not followers[name].fixed:
             rated.result(name, followers[name], kind)
     return rated
+
+
+def _free_to_leave_the_dome(plant: Flowsheet, free: list[str], hold: list[str]) -> Flowsheet:
+    """A saturated state cannot be subcooled or superheated. So a stream whose quality is freed
+    needs other equations, and the plant is built anew with them."""
+    regions = {}
+    for label, stream in plant.streams.items():
+        if f"{label}.quality" in free and stream.is_given("quality") and stream.off_dome == "never":
+            held = [side for key, side in SIDES.items() if f"{label}.{key}" in hold]
+            regions[label] = next(iter(held), "any")
+    if not regions:
+        return plant
+    if not plant.network.is_connected:
+        plant = copy.deepcopy(plant)
+        for label, region in regions.items():
+            plant.streams[label].off_dome = region
+        return plant
+    try:
+        return plant.variant({f"{label}.off_dome": region for label, region in regions.items()})
+    except (NotImplementedError, KeyError):
+        label, region = next(iter(regions.items()))
+        raise InputError(
+            f"free: {label}.quality cannot be freed, as {label} was built saturated; "
+            f'build it with off_dome = "{region}" in that stream'
+        ) from None
 
 
 def _check_held(settings: Settings, name: str) -> None:

@@ -98,6 +98,10 @@ def jointly_priced(
     owners = np.concatenate([near.of[near.reached], count + ends])
     normals = np.vstack([near.slopes[near.reached], np.diag(inwards)[ends]])
     lengths = np.linalg.norm(normals, axis=1)
+    # Many terms of one limit may be the same, as the nodes of an exchanger's empty zone are.
+    directions = np.round(normals / (DEPENDENT * lengths[:, None] + 1e-300))
+    distinct = np.unique(np.column_stack([owners, directions]), axis=0, return_index=True)[1]
+    owners, normals, lengths = owners[distinct], normals[distinct], lengths[distinct]
     groups = []
     if len(set(owners)) > 1 and np.isfinite(lengths).all() and lengths.all():
         basis, sizes, _ = np.linalg.svd(normals / lengths[:, None])

@@ -24,6 +24,7 @@ from coldbox.quantities import (
     TEMPERATURE,
     TEMPERATURE_DIFFERENCE,
     VOLUME_FLOW,
+    Choice,
     Parameter,
 )
 from coldbox.unit_models.limit import Limit
@@ -73,6 +74,9 @@ class Stream(Part):
         "T_bubble": Parameter(TEMPERATURE),
         "superheat": Parameter(TEMPERATURE_DIFFERENCE),
         "subcooling": Parameter(TEMPERATURE_DIFFERENCE),
+        "off_dome": Parameter(
+            Choice(("never", "any", "liquid", "gas")), "never", "if a rating frees its quality"
+        ),
         **OF_SOME_MEDIA,
     }
     on_demand = frozenset({"volume_flow", *BY_MOLES, *OF_BOILING, *OF_SOME_MEDIA})
@@ -106,6 +110,8 @@ class Stream(Part):
             "gas" if gas and not self.has("quality") else self._region(),
             self.component("quality"),
         )
+        if self.has("quality") and self.region != "saturated":
+            self._place_on_the_dome()
         self.define("volume_flow", self.mass_flow, per=self.state.density)
         if (molar_mass := medium.molar_mass(self.composition)) is not None:
             self.define("molar_flow", self.mass_flow, per=molar_mass)
@@ -122,6 +128,13 @@ class Stream(Part):
             self.above_dew = Constraint(expr=self.T_dew + self.superheat == self.T)
         if self.has("subcooling"):
             self.below_bubble = Constraint(expr=self.T_bubble - self.subcooling == self.T)
+
+    def _place_on_the_dome(self) -> None:
+        """By the lever rule, which goes on outside the dome once the quality is freed."""
+        if not {"dew", "bubble"} <= (dome := self.boundaries()).keys():
+            raise InputError(f"{self.label}.off_dome: {self.medium.name} has no dome")
+        latent = dome["dew"] - dome["bubble"]
+        self.on_dome = Constraint(expr=self.h == dome["bubble"] + self.quality * latent)
 
     def _add_point(self, edge: str) -> None:
         self.add_component(edge, point := Point(f"{edge} point"))
@@ -221,5 +234,5 @@ class Stream(Part):
 
     def _region(self) -> Region:
         if self.has("quality"):
-            return "saturated"
+            return "saturated" if self.off_dome == "never" else self.off_dome
         return "gas" if self.has("superheat") else "liquid" if self.has("subcooling") else "any"

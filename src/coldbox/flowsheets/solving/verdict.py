@@ -83,6 +83,8 @@ def verdict(
     except InputError as fault:
         if (search := simulator.findings.search) is None or not len(search.open):
             raise
+        if simulator.states.range_fault(x, ("p",)):
+            return _past_a_pressure(plant, simulator, x, remedies), None
         raise InputError(f"{fault}. {ONLY_ONE_MET}") from None
     _add_remedies(result, remedies.found)
     return result, x
@@ -114,6 +116,20 @@ def _infeasible(plant: Reporter, violated: list[dict[str, Any]], remedies: list[
     result = plant.blank("infeasible", violated[0]["message"])
     result.violated = violated
     _add_remedies(result, remedies)
+    return result
+
+
+def _past_a_pressure(
+    plant: Reporter, simulator: Simulator, x: np.ndarray, remedies: Remedies
+) -> Result:
+    """The plant would need a pressure that its fluid cannot have, as to condense above its
+    critical point."""
+    limits, message = simulator.design_limits, simulator.states.range_fault(x, ("p",))
+    broken = [i for i in limits.broken(x) if limits.conditions[i].name == "fluid_range"]
+    entries = [limits.entry(i, x) for i in broken if limits.conditions[i].kind is PRESSURE]
+    entry = next(iter(entries), {"limit": "fluid_range", "unit": None, "value": 0.0, "bound": 0.0})
+    result = _infeasible(plant, [entry | {"message": message}], remedies.found)
+    result._kinds[limit_key(entry)] = PRESSURE
     return result
 
 

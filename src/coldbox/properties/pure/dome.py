@@ -40,6 +40,8 @@ class Dome:
         self.p_min, self.p_top = float(self.p[0]), float(self.p[-1])
         self._p_critical, self._T_critical = data.p_critical, data.T_critical
         self._ln_p, self._inverse_T = np.log(self.p), (1 / self.T_bubble, 1 / self.T_dew)
+        self.top_slope = float(np.ptp(self.T_bubble[-9:]) / np.ptp(self._ln_p[-9:]))
+        """Of the bubble temperature by ln p, at the critical point."""
         reducing = data.equation.density_reducing
         self._ln_liquid, self._ln_vapour = np.log(liquid / reducing), np.log(vapour / reducing)
         self.ln_critical = float(np.log(data.density_critical / reducing))

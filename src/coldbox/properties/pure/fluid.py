@@ -175,13 +175,13 @@ class Fluid(FluidModel):
             if p is not None and not dome.p_min * (1 - 1e-4) <= p <= dome.p_top:
                 return (
                     f"{name} has no liquid and vapour side by side at p = {pascal(p)}; "
-                    f"it has from {pascal(dome.p_min)} to {pascal(dome.p_top)}"
+                    f"it has from {pascal(dome.p_min)} to its critical point, {pascal(dome.p_top)}"
                 )
             T_top = self.boiling_range[1]
             if p is None and T is not None and not data.T_min <= T <= T_top:
                 return (
                     f"{name} has no liquid and vapour side by side at T = {kelvin(T)}; "
-                    f"it has from {kelvin(data.T_min, 5)} to {kelvin(T_top, 5)}"
+                    f"it has from {kelvin(data.T_min, 5)} to its critical point, {kelvin(T_top, 5)}"
                 )
         if T is None:
             return None

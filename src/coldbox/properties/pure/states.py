@@ -164,6 +164,8 @@ class SaturatedState(FluidState):
         super().__init__(medium, block, p, h)
         self.quality = quality
         # Clipped, so that a pressure without a dome gets a range error and not a solver failure.
+        # Past the critical point the temperature goes on rising, so that a search gets there.
+        self._beyond = medium.dome.top_slope * positive(log(p / medium.dome.p_top))
         p = shared(p + positive(medium.dome.p_min / 2 - p) - positive(p - medium.dome.p_top))
         liquid = self._add_phase("liquid", p, saturated=True)
         if medium.data.glide:
@@ -174,6 +176,10 @@ class SaturatedState(FluidState):
             vapour = self._add_phase("vapour", p, self._temperatures["liquid"], saturated=True)
             self._require("equal_gibbs_energy", liquid.reduced_gibbs == vapour.reduced_gibbs)
         self._require("lever_rule", h == self.mean("h"))
+
+    @cached_property
+    def T(self) -> Expr:
+        return shared(super().T + self._beyond)
 
     def start(self, values: dict[str, float], known: set[str]) -> list[float]:
         medium, dome = self.medium, self.medium.dome

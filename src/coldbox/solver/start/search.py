@@ -17,6 +17,7 @@ from coldbox.solver.newton import Domain, Newton
 from coldbox.solver.start.least_squares import LeastSquares
 from coldbox.solver.start.outright import solve_linear_chains, solve_outright
 from coldbox.solver.start.reduced import ReducedModel
+from coldbox.solver.start.starter import in_steps
 from coldbox.solver.start.starting_points import StartingPoints
 from coldbox.solver.structure import Block, partial_levels, submatrix
 
@@ -36,6 +37,7 @@ RUNNING_OFF, ENDLESS = 300.0, 3e3
 """Times the usual flow. Beside a large enough one, every misfit looks small."""
 AMPLE = 10.0
 """Times the usual flow: large, and yet no misfit hides beside it."""
+SOME_DEMAND, WALK_STEPS = 0.03, 30
 AT_REST = 1e-6
 """Times the usual flow. Where nothing flows, every balance holds, and any UA passes no heat."""
 
@@ -93,7 +95,7 @@ class RootSearch:
         """Whether just one flow, duty or size is given. That only scales the plant, and then a
         second root inside the limits is rare: in about one of a hundred respecified plants."""
         self.x = np.where(free, model.first_values(np.where(free, np.nan, x)), x)
-        self.attempts = 0
+        self.attempts, self._may_rest = 0, False
         self._history: list[tuple[Root | None, bool]] = []
         self.roots: list[Root] = []
         self._misses: list[Root] = []
@@ -195,7 +197,10 @@ class RootSearch:
         while len(self.open) or not self.attempts:
             tick(f"looking for a solution inside the limits, in attempt {self.attempts + 1}")
             with np.errstate(all="ignore"):
-                x = self._attempt(self.attempts) if len(self.open) else self.x
+                if self.attempts % 3 == 1 and len(self._without_demand):
+                    x = self._from_some_demand(self.attempts // 3)
+                else:
+                    x = self._attempt(self.attempts) if len(self.open) else self.x
                 self._history.append(self._outcome(x))
             self.attempts += 1
             yield self._history[-1]
@@ -308,6 +313,38 @@ class RootSearch:
             self.nearest = (misfit, x)
         return None
 
+    @cached_property
+    def _without_demand(self) -> np.ndarray:
+        """The duties and powers that are known to be zero, and stand in an equation with one open
+        flow and with no other. Either that flow rests, or it passes unchanged."""
+        model, extensive = self.model, self.model.magnitudes()[1]
+        is_zero = self.known & extensive & model.positive() & (self.x == 0)
+        rows = self.open_rows[model.count_in_rows(is_zero)[self.open_rows] > 0]
+        is_open, is_given = extensive & ~self.known, extensive & self.known & (self.x != 0)
+        rows = rows[(model.count_in_rows(is_open) == 1)[rows]]
+        columns = np.unique(model.columns_of(rows[model.count_in_rows(is_given)[rows] == 0]))
+        return columns[is_zero[columns]] if self.is_square else columns[:0]
+
+    def _from_some_demand(self, number: int) -> np.ndarray | None:
+        """Least squares moves a flow in its logarithm, and so never brings one to rest. So solve
+        with a small demand, and then let that die away."""
+        columns = self._without_demand
+        self.x[columns] = demand = SOME_DEMAND * self.model.typical(self.x)[columns]
+        try:
+            x = self._attempt(number)
+        finally:
+            self.x[columns] = 0.0
+            self.nearest, self._misses = (np.inf, self.x), []
+
+        def lowered(trial: np.ndarray, share: float) -> bool:
+            trial[columns] = (1 - share) * demand
+            return self._newton(trial, self.open_rows, self.open)
+
+        if x is None or in_steps(x, lowered, WALK_STEPS, shortest=1e-4) < 1:
+            return None
+        self._may_rest |= self.rests(x)
+        return x
+
     def excess(self, x: np.ndarray) -> np.ndarray:
         """Of each open flow and duty over that of such a plant; zero in the other columns."""
         grows, excess = self.open[self.model.magnitudes()[1][self.open]], np.zeros(len(x))
@@ -321,14 +358,16 @@ class RootSearch:
     def near_misses(self) -> list[Root]:
         """Near a fold, the model's own small error may have taken a root away. The most ordinary
         come first, and those on the way to an endless flow are left out."""
+        if all(s.fill is not None and s.sharpen is None for s in self.model.stand_ins):
+            return []  # it has no error of its own
         most = AMPLE if self.runaways.any() else RUNNING_OFF
         misses = (miss for miss in self._misses if self.excess(miss.x).max() <= most)
         return sorted(misses, key=lambda miss: miss.oddness)
 
     def rests(self, x: np.ndarray) -> bool:
         """Whether a flow that was sought has died away. Newton's method is drawn to such a root,
-        which is seldom the one that is meant."""
-        return bool((np.abs(x) < AT_REST * self.defaults)[self._flows].any())
+        which is seldom the one that is meant, unless the plant has no demand."""
+        return not self._may_rest and bool((np.abs(x) < AT_REST * self.defaults)[self._flows].any())
 
     @cached_property
     def _flows(self) -> np.ndarray:
