@@ -78,7 +78,7 @@ class Cycle(Protocol):
         """The same with other counts of its grid."""
 
     def in_one_step(self) -> "Cycle":
-        """The same with one step in each phase. Grids that agree in that share most of their code."""
+        """The same with one step in each phase. Grids that agree in it share most of their code."""
 
     def results(self, inputs: Any, figures: Mapping[str, float]) -> Mapping[str, float]:
         """Those by which a grid is judged."""

@@ -168,13 +168,18 @@ class CycleProblem:
 
     @np.errstate(all="ignore")
     def solution(
-        self, inputs: Sequence[float] | np.ndarray, near: Point | None = None, tolerance: float = TOLERANCE
+        self,
+        inputs: Sequence[float] | np.ndarray,
+        near: Point | None = None,
+        tolerance: float = TOLERANCE,
     ) -> Point | None:
         """`near` is a solution on another grid."""
         inputs = np.array(inputs, dtype=float)
         if self._asked is not None:
             before, found, reached = self._asked
-            if np.allclose(inputs, before, SAME_INPUTS, 0.0) and (not found or reached <= tolerance):
+            if np.allclose(inputs, before, SAME_INPUTS, 0.0) and (
+                not found or reached <= tolerance
+            ):
                 return found
         found = self._solve(inputs, near, tolerance) if self._admits(inputs) else None
         self._asked, self._last = (inputs, found, tolerance), found or self._last

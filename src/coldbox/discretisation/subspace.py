@@ -38,7 +38,9 @@ class Subspace:
         matrix[: self._like] -= amount * self._basis[: self._like]
         self._q, self._r = np.linalg.qr(matrix)
 
-    def solve(self, product: Product, wanted: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    def solve(
+        self, product: Product, wanted: np.ndarray, tolerance: float
+    ) -> tuple[np.ndarray, np.ndarray]:
         """For each column of `wanted`, the unknowns and the further rows. If the matrix is
         singular, they are not finite."""
         sizes = np.linalg.norm(wanted, axis=0) + 1e-300

@@ -13,10 +13,13 @@ from coldbox.errors import listing
 from coldbox.quantities import Kind, Parameter
 from coldbox.unit_models.distributed import Distributed
 
+DEFAULT_TOLERANCE = 0.005
 _TOLERANCE = q.FRACTION.within(at_least=1e-6, at_most=1)
 GRID_TOLERANCE = {
     "grid_tolerance": Parameter(
-        q.Optional(_TOLERANCE.read), 0.005, "of each result; 1 keeps the least grid, unchecked"
+        q.Optional(_TOLERANCE.read),
+        DEFAULT_TOLERANCE,
+        "of each result; 1 keeps the least grid, unchecked",
     )
 }
 
@@ -36,8 +39,10 @@ class Refining(Distributed):
     ) -> ProblemBlock:
         """`problem` is on the least grid. A result that is smaller than its entry in `floors` need
         only hold to the tolerance of that entry."""
-        tolerance = self.grid_tolerance or GRID_TOLERANCE["grid_tolerance"].default
-        return self.add_field(Refined(problem, directions, tolerance, floors or {}), inputs)
+        return self.add_field(Refined(problem, directions, self.tolerance(), floors or {}), inputs)
+
+    def tolerance(self) -> float:
+        return self.grid_tolerance or DEFAULT_TOLERANCE
 
     def _chosen_grid(self) -> Levels:
         """For the values that the model holds; the least grid if it holds none."""
@@ -66,23 +71,30 @@ class Refining(Distributed):
         problem = self.solved_problem()
         return problem.form.profile(problem.solution(self.field.numbers()))
 
-    def _error(self) -> Error:
-        refined, inputs = self.field.problem, self.field.numbers()
-        if self._written_grid is None:
-            return refined.choice(inputs).error
-        return refined.error_on(self._written_grid, inputs)
+    def _error(self, inputs: Sequence[float]) -> tuple[Error, dict[str, int]]:
+        """And the counts of the grid that it is of."""
+        refined, written = self.field.problem, self._written_grid
+        grid, error = (
+            refined.choice(inputs)
+            if written is None
+            else (written, refined.error_on(written, inputs))
+        )
+        return error, refined.counts(grid)
 
     def figures(self, streams: Mapping[str, Any]) -> dict[str, tuple[Kind, float | None]]:
         if not self.has("field"):
             return {}
-        counts, error = self.field.problem.counts(self._grid()), self._error().size
+        (size, _), counts = self._error(self.field.numbers())
         used = {f"{name}_used": (q.NUMBER, float(count)) for name, count in counts.items()}
-        return {**used, "grid_error": (q.FRACTION, error if math.isfinite(error) else None)}
+        return {**used, "grid_error": (q.FRACTION, size if math.isfinite(size) else None)}
 
-    def fault(self) -> str | None:
-        if not self.has("field") or not (error := self._error()).size > self.field.problem.tolerance:
+    def grid_inputs(self) -> Sequence[Expr]:
+        return self.field.inputs if self.has("field") else ()
+
+    def grid_fault(self, inputs: Sequence[float]) -> str | None:
+        error, counts = self._error(inputs)
+        if not error.size > self.tolerance():
             return None
-        counts = self.field.problem.counts(self._grid())
         grid = listing([f"{name} = {count}" for name, count in counts.items()])
         which = "finest affordable" if self._written_grid is None else "written-out"
         size = f"{error.size:.2%}" if math.isfinite(error.size) else "any amount"

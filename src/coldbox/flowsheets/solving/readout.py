@@ -7,11 +7,31 @@ from typing import Any
 import numpy as np
 
 from coldbox.errors import InputError
+from coldbox.flowsheets.solving.check import Check, Fault
 from coldbox.flowsheets.solving.limits import Limits, model_conditions
-from coldbox.flowsheets.solving.tables import Profiles, States, Table
+from coldbox.flowsheets.solving.tables import States, Table
+from coldbox.flowsheets.solving.warnings import Warnings
+from coldbox.quantities import CONDUCTANCE
+from coldbox.results.data import Status, limit_key
 from coldbox.results.result import Result
 from coldbox.solver.compile.equations import Readable
 from coldbox.unit_models import Unit
+
+MOST_FAULTS = 4
+
+
+def rejection(faults: list[Fault]) -> tuple[Status, list[dict[str, Any]], str]:
+    """The status, the broken limits and the message of a root that fails its check."""
+    if not faults[0].entropy_destroyed:
+        found = "; ".join(map(str, faults[:MOST_FAULTS]))
+        lead = "" if faults[0].is_of_grid else "the only root that was found fails its check. "
+        return "failed", [], lead + found
+    entries = [
+        {"limit": "second_law", "unit": fault.unit, "value": -fault.entropy_destroyed}
+        | {"bound": 0.0, "message": str(fault)}
+        for fault in faults
+    ]
+    return "infeasible", entries, str(faults[0])
 
 
 class Readout:
@@ -19,17 +39,21 @@ class Readout:
         self.equations, self._units = equations, units
         self.limits = Limits(equations, model_conditions(equations))
         self.states = States(equations)
-        self._with_faults = [unit for unit in units.values() if type(unit).fault is not Unit.fault]
+        self.warnings = Warnings(equations, units, self.states)
         self._tables: dict[tuple, Table] = {}
+
+    @cached_property
+    def check(self) -> Check:
+        return Check(self.equations, self._units)
 
     @cached_property
     def design_limits(self) -> Limits:
         """What an optimiser must keep to."""
-        enforced = [condition for condition in self.limits.conditions if not condition.assumed]
+        enforced = [c.in_design() for c in self.limits.conditions if not c.assumed]
         return Limits(self.equations, enforced + self.states.ranges())
 
     def is_workable(self, x: np.ndarray) -> bool:
-        return not self.limits.broken(x) and self.states.range_fault(x) is None
+        return not (self.limits.broken(x) or self.states.range_fault(x) or self.check(x))
 
     def table(self, quantities: Mapping[str, Any]) -> Table:
         """These quantities compiled; once, however often they are asked for."""
@@ -48,17 +72,6 @@ class Readout:
             raise InputError(fault)
         return broken
 
-    def fault(self, x: np.ndarray) -> str | None:
-        """Why the solution x is not accurate enough. The model keeps the values that it had."""
-        if not (units := self._with_faults):
-            return None
-        before = self.equations.read()
-        try:
-            self.equations.write(x)
-            return next((f"{unit.label}: {why}" for unit in units if (why := unit.fault())), None)
-        finally:
-            self.equations.write(before)
-
     @cached_property
     def _unit_table(self) -> Table:
         units = self._units.items()
@@ -66,36 +79,26 @@ class Readout:
             self.equations, {(n, key): q for n, unit in units for key, q in unit.quantities()}
         )
 
-    @cached_property
-    def _profiles(self) -> Profiles:
-        return Profiles(self.equations, self._units)
-
     def fill(self, result: Result, x: np.ndarray) -> None:
         """Put the solution x into the model, and its details into `result`."""
         self.equations.write(x)
         result.violated = [self.limits.violation(i, x) for i in self.violations(x)]
+        if not result.violated and (faults := self.check(x)):
+            result.status, result.violated, result.message = rejection(faults)
+            if result.status == "failed":
+                return
+            result._kinds |= dict.fromkeys(map(limit_key, result.violated), CONDUCTANCE)
         result._streams = self.states.streams(x)
         result.units = self._unit_table.grouped(x)
-        result.profiles = self._profiles(x)
+        result.profiles = self.warnings.profiles(x, self._units)
         for name, profile in result.profiles.items():
             for key, (kind, number) in self._units[name].profile_figures(profile).items():
                 result.units[name][key], result._kinds[f"{name}.{key}"] = number, kind
-        for name, unit in self._units.items():
-            with np.errstate(all="ignore"):
-                columns = {key: np.ravel(column) for key, column in unit.solved_profile().items()}
-            if columns and all(np.isfinite(column).all() for column in columns.values()):
-                result.profiles[name] = {key: column.tolist() for key, column in columns.items()}
         if result.violated:
             result.status, result.message = "infeasible", result.violated[0]["message"]
-        else:
-            if fault := self.fault(x):
-                result.status, result.message = "failed", fault
-            result.warnings += self.states.doubts(x)
-            for name, unit in self._units.items():
-                beyond = [w for curve, x in unit.characteristics for w in curve.warnings(x)]
-                result.warnings += [f"{name}: {warning}" for warning in unit.warnings() + beyond]
-                for key, (kind, figure) in unit.figures(result._streams).items():
-                    result.units[name][key], result._kinds[f"{name}.{key}"] = figure, kind
-            for name, profile in result.profiles.items():
-                found = self._units[name].profile_warnings(profile)
-                result.warnings += [f"{name}: {warning}" for warning in found]
+            return
+        result.warnings += self.states.doubts(x)
+        result.warnings += self.warnings.of_units(self._units, result.profiles)
+        for name, unit in self._units.items():
+            for key, (kind, figure) in unit.figures(result._streams).items():
+                result.units[name][key], result._kinds[f"{name}.{key}"] = figure, kind

@@ -10,10 +10,11 @@ from pyomo.core import Block
 from coldbox.errors import InputError, listing
 from coldbox.flowsheets.solving.readout import Readout
 from coldbox.flowsheets.solving.reduction import reduce, region_of
+from coldbox.flowsheets.solving.waivers import Waivers
 from coldbox.flowsheets.specification import check_degrees_of_freedom, owner
 from coldbox.quantities import MASS_FLOW
 from coldbox.solver import Solver
-from coldbox.solver.clock import unhurried
+from coldbox.solver.clock import tick, unhurried
 from coldbox.solver.compile.equations import Equations
 from coldbox.solver.continuation import Continuation
 from coldbox.solver.newton import Domain, Newton
@@ -28,7 +29,7 @@ from coldbox.variables import Quantity, Recipe
 SOLVED = 1e-7
 """The largest scaled residual of a solution."""
 LOST_IN_ROUNDING = 1e11
-"""Times the flow that the largest given flow, duty or size would suggest."""
+"""Of `Simulator.largest_flow`."""
 SECONDS_PER_SOLVE, SECONDS_PER_OPTIMUM = 60.0, 600.0
 ORDINARY_SIZE = 2000
 """Equations. A larger model gets more time in proportion."""
@@ -80,6 +81,7 @@ class Simulator(Readout):
                 b.parent_block() is model or b is model for b in every if hasattr(b, "recipe")
             ),
         )
+        self.waivers = Waivers(equations, self.limits, anchor)
         self.time_limit: float | None = None
         self.findings, self._patience = Findings(np.empty(0)), 0
         """Of the last cold start."""
@@ -92,7 +94,7 @@ class Simulator(Readout):
         self.equations.refresh()
         return self.equations.is_current() and self.equations.further_bounds() == self._bounds
 
-    def check(self) -> None:
+    def check_specified(self) -> None:
         """See that the fixed variables leave a square system."""
         free = self.equations.free()[: self.equations.system.size]
         if not np.array_equal(free, self._checked):
@@ -118,19 +120,20 @@ class Simulator(Readout):
     def is_sound(self, x: np.ndarray) -> Any:
         """Whether x is no false root: its states are stable, and its flows finite. For a batch,
         in each lane."""
-        sound = ~self._has_endless_flow(x)
+        # Beside a vast flow a balance is lost in rounding, and seems to hold.
+        sound = ~(self.largest_flow(x) > LOST_IN_ROUNDING)
         for medium, system, count in self._roots:
             roots = system.value(x).reshape(count, -1, *x.shape[1:]).swapaxes(0, 1)
             sound &= medium.are_stable(roots).all(axis=0)
         return sound
 
-    def _has_endless_flow(self, x: np.ndarray) -> Any:
-        """Beside such a flow, a balance is lost in rounding and seems to hold."""
+    def largest_flow(self, x: np.ndarray) -> Any:
+        """Over the flow that the largest given flow, duty or size would suggest."""
         typical, extensive = self.equations.magnitudes()
         given = np.flatnonzero((extensive & ~self.equations.free())[: self.equations.system.size])
         size = np.fmax.reduce(np.abs(x[given]).T / typical[given], axis=-1, initial=0.0)
         most = np.abs(x[self._flows]).max(axis=0, initial=0.0) / MASS_FLOW.typical
-        return most > LOST_IN_ROUNDING * np.where(size > 0, size, 1.0)
+        return most / np.where(size > 0, size, 1.0)
 
     def domain(self, x: np.ndarray) -> Domain:
         return Domain(self.equations.typical(x), *self.equations.bounds())
@@ -159,12 +162,34 @@ class Simulator(Readout):
             elif patience <= BRIEF or self.is_workable(x):
                 self.findings = Findings(earlier, workable=[earlier] * self.is_workable(x))
                 return True
+        self.waivers.reset(earlier)
         self.findings, self._patience = Findings(earlier), patience
         self.cold_start.solve(self.findings, patience)
+        if not self.findings.workable:
+            self.findings = self.waived(self.findings) or self.findings
         if self.findings.best is None and has_values and self.settle(x):
             return True
         x[:] = next(v for v in (self.findings.best, self.findings.closest, x) if v is not None)
         return self.findings.best is not None
+
+    def waived(self, found: Findings, may_start_cold: bool = True) -> Findings | None:
+        """Where no solution that was `found` works: what the plant does without the limits that can
+        be waived, as when a drum passes one phase. None if it has no solution then."""
+        best = found.best
+        for columns in self.waivers.worth_trying(best, best is None or bool(self.check(best))):
+            tick("trying a separator with one phase")
+            x = (found.given if best is None else best).copy()
+            x[columns] = 1.0
+            other = Findings(x.copy())
+            if best is not None and self.settle(x):
+                (other.workable if self.is_workable(x) else other.unworkable).append(x)
+            elif may_start_cold:
+                self.cold_start.solve(other, BRIEF)
+            if other.best is None or self.states.range_fault(other.best):
+                continue
+            if other.workable or not self.waivers.are_in_the_way(other.best, columns):
+                return other
+        return None
 
     @property
     def newton(self) -> Newton:

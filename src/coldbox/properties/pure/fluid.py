@@ -32,6 +32,7 @@ from coldbox.quantities import PRESSURE, TEMPERATURE
 # Temperatures this near to their range count as inside it.
 T_SLACK = 1e-6
 T_MIN_SUBLIMING = 150.0
+HYDROGEN_FORMS = ("ParaHydrogen", "OrthoHydrogen", "EquilibriumHydrogen")
 
 
 def fluid(name: object, also: Iterable[str] = ()) -> "Fluid":
@@ -47,7 +48,8 @@ def _fluid(name: str) -> "Fluid":
 class Fluid(FluidModel):
     def __init__(self, data: FluidData) -> None:
         self.data, self.name, self.p_max = data, data.name, data.p_max
-        self.dome = Dome(data)
+        self.dome, self.has_glide = Dome(data), bool(data.glide)
+        self.remainder = "Hydrogen" if self.name in HYDROGEN_FORMS else ""
         self.h_scale = data.equation.R * data.T_critical
         self.T_range = (T_MIN_SUBLIMING if self.name == dry_ice.FLUID else data.T_min, data.T_max)
         self.boiling_range = (data.T_min, min(self.dome.T_bubble[-1], self.dome.T_dew[-1]))
@@ -116,6 +118,9 @@ class Fluid(FluidModel):
     def molar_mass(self, composition: Composition) -> Expr:
         return self.data.molar_mass
 
+    def critical_temperature(self, composition: Composition) -> Expr:
+        return self.data.T_critical
+
     def flashing(self, T: Expr, composition: Composition) -> tuple[Expr, Expr]:
         return self.dome.vapour_pressure(T).p, self.data.p_critical
 
@@ -170,13 +175,13 @@ class Fluid(FluidModel):
             if p is not None and not dome.p_min * (1 - 1e-4) <= p <= dome.p_top:
                 return (
                     f"{name} has no liquid and vapour side by side at p = {pascal(p)}; "
-                    f"it has from {pascal(dome.p_min)} to {pascal(dome.p_top)}"
+                    f"it has from {pascal(dome.p_min)} to its critical point, {pascal(dome.p_top)}"
                 )
             T_top = self.boiling_range[1]
             if p is None and T is not None and not data.T_min <= T <= T_top:
                 return (
                     f"{name} has no liquid and vapour side by side at T = {kelvin(T)}; "
-                    f"it has from {kelvin(data.T_min, 5)} to {kelvin(T_top, 5)}"
+                    f"it has from {kelvin(data.T_min, 5)} to its critical point, {kelvin(T_top, 5)}"
                 )
         if T is None:
             return None
@@ -236,6 +241,11 @@ class Fluid(FluidModel):
             return f"{subject} differ from CoolProp's by up to {fit.error:.0%}"
         return None
 
+    def transport_margins(self, p: Expr, T: Expr) -> list[Expr] | None:
+        if isinstance(fit := self.transport, PureScaling) or fit.error > PROMISED_ERROR:
+            return None
+        return [fit.p_max - p, T - (fit.cold_gas or fit).T_min, fit.T_max - T]
+
     def _in_numbers(self, phase: OnePhase) -> Any:
         """What entropy scaling needs of a `Phase`, in a tenth of the time."""
         T, equation = phase.T, self.data.equation
@@ -247,6 +257,9 @@ class Fluid(FluidModel):
     def scaling_reach(self, phase: OnePhase) -> float:
         return self._scaling.reach(self._in_numbers(phase)) if self.name in NOBLE else 0.0
 
-    def rough_viscosity(self, phase: OnePhase) -> float:
+    def scaled_viscosity(self, phase: Any) -> Expr:
         """By entropy scaling, which also serves the fluids that CoolProp has no viscosity for."""
-        return float(self._scaling.viscosity(self._in_numbers(phase)))
+        return self._scaling.viscosity(phase)
+
+    def rough_viscosity(self, phase: OnePhase) -> float:
+        return float(self.scaled_viscosity(self._in_numbers(phase)))

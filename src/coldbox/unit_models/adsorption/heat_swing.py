@@ -138,7 +138,10 @@ class HeatSwing:
         """The entropy is that of a load and a coolant at the refrigerant's and the bed's coldest.
         It is a small difference of the heats, and so the most sensitive."""
         swing, heat = figures["swing"], figures["heat"]
-        cooling, T_coolant = swing * bed.cooling.h_vapour[0], bed.T_low + bed.cooling.T_source * bed.span
+        cooling, T_coolant = (
+            swing * bed.cooling.h_vapour[0],
+            bed.T_low + bed.cooling.T_source * bed.span,
+        )
         entropy = (heat + cooling) / T_coolant - heat / (bed.T_low + bed.span) - cooling / bed.T_low
         return {
             "cooling": swing,

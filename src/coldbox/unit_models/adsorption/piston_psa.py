@@ -129,7 +129,12 @@ class Pistons:
         yield [*self.cells.at_rest(inputs.bed, 1.0, (y, y)), 1.0, y, y], []
 
     def results(self, inputs: Inputs, figures: Mapping[str, float]) -> dict[str, float]:
-        light, heavy, work, cut = figures["y_light"], figures["y_heavy"], figures["work"], inputs.cut
+        light, heavy, work, cut = (
+            figures["y_light"],
+            figures["y_heavy"],
+            figures["work"],
+            inputs.cut,
+        )
         least = cut * unmixed(light) + (1 - cut) * unmixed(heavy) - unmixed(inputs.y_feed)
         is_fed = inputs.feed > NO_FEED
         return {

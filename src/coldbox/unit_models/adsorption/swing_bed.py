@@ -9,7 +9,14 @@ from coldbox.discretisation.grid_error import Direction
 from coldbox.properties.adsorption.adsorbents import FOR_AIR
 from coldbox.quantities import MOLAR_GAS_CONSTANT as R
 from coldbox.quantities import Parameter
-from coldbox.unit_models.adsorption.cells import ISOTHERMS, Cells, Packing, Site, isotherm_of, unmixed
+from coldbox.unit_models.adsorption.cells import (
+    ISOTHERMS,
+    Cells,
+    Packing,
+    Site,
+    isotherm_of,
+    unmixed,
+)
 from coldbox.unit_models.adsorption.cyclic import Cyclic
 from coldbox.unit_models.adsorption.named import OfAdsorbent, adsorbent_among
 from coldbox.unit_models.limit import Limit

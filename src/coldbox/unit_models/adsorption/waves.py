@@ -195,7 +195,9 @@ class Waves:
 
     def results(self, inputs: Sequence[float], figures: Mapping[str, float]) -> dict[str, float]:
         """The gain of a wave is exact."""
-        flat = float(smooth_step((figures["peak_height"] - FLAT_TOP[0]) / (FLAT_TOP[1] - FLAT_TOP[0])))
+        flat = float(
+            smooth_step((figures["peak_height"] - FLAT_TOP[0]) / (FLAT_TOP[1] - FLAT_TOP[0]))
+        )
         middle = Bed(*inputs[:4]).moments()[0] + inputs[4] / 2
         found = {name: figures[name] for name in ("peak_height", "breakthrough_time")}
         return found | {"peak_time": (1 - flat) * figures["peak_time"] + flat * middle}

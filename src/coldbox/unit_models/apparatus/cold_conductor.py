@@ -1,7 +1,7 @@
 """Kravchenko (2016), end of chapter 1."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from coldbox import quantities as q
@@ -114,7 +114,12 @@ class ColdConductor(Standalone, Refining):
         T = value(self.T_contact) - gradient * scale * rows["drop"]
         return {"z": scale * rows["z"], "r": scale * rows["r"], "T": T}
 
-    def fault(self) -> str | None:
-        if self.has("tube") and value(self.length / self._scale[0]) < stream_tube.THINNEST:
-            return "the parent is too flat for its series"
-        return super().fault()
+    def grid_inputs(self) -> Sequence[Expr]:
+        return [self.length / self._scale[0]] if self.has("tube") else super().grid_inputs()
+
+    def grid_fault(self, inputs: Sequence[float]) -> str | None:
+        if not self.has("tube"):
+            return super().grid_fault(inputs)
+        if inputs[0] < stream_tube.THINNEST and self.tolerance() < 1:
+            return "the parent is too flat for its series. Lower oversize, or raise length"
+        return None
