@@ -21,7 +21,8 @@ def test_its_example_is_square_conserves_energy_and_generates_entropy(name):
     assert result["warnings"] == ([f"{name}: {notice}"] if notice else [])
 
     if name == "psa":  # its default grid takes minutes to write out
-        result = solved(plant := Declared(case, {"psa.cells": 8, "psa.time_steps": 2}))
+        coarse = {"psa.cells": 8, "psa.time_steps": 2, "psa.grid_tolerance": 1}
+        result = solved(plant := Declared(case, coarse))
     assert degrees_of_freedom(plant.model) == 0
 
     flows = [

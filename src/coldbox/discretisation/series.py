@@ -7,23 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Evaluator, Expr, Formula
+from coldbox.algebra import Expr, Formula
+
+IMAGINARY_STEP = 1e-30
+
+
+def each(function: Callable[[Expr], Expr], values: np.ndarray) -> np.ndarray:
+    """A function of `algebra`, on an array of numbers or of expressions."""
+    return (np.frompyfunc(function, 1, 1) if values.dtype == object else function)(values)
+
+
+def _in_algebra(evaluate: Callable[[int, np.ndarray], Any], terms: int, *inputs: Expr) -> Any:
+    return evaluate(terms, np.fromiter(inputs, object))
 
 
 @cache
-def _formula(evaluate: Callable[..., Any], terms: int, arguments: int) -> Formula:
-    return Formula(partial(evaluate, terms), arguments)
-
-
-@cache
-def _with_slopes(formula: Formula, names: tuple[str, ...]) -> Evaluator:
-    return Evaluator(formula.function(names, order=1))
+def _formula(evaluate: Callable[[int, np.ndarray], Any], terms: int, arguments: int) -> Formula:
+    return Formula(partial(_in_algebra, evaluate, terms), arguments)
 
 
 @dataclass(frozen=True, repr=False)
 class Series:
-    evaluate: Callable[..., Any]
-    """From the number of terms and the inputs, to an object whose attributes are the figures."""
+    evaluate: Callable[[int, np.ndarray], Any]
+    """From the number of terms and the inputs, to an object whose attributes are the figures. It
+    must be analytic: a complex step gives its slopes, so that no long series has to be compiled."""
     terms: int
     names: tuple[str, ...]
     results: Callable[[Sequence[float], Mapping[str, float]], Mapping[str, float]]
@@ -43,14 +50,14 @@ class Series:
         return [call[name] for name in self.names]
 
     def figures(self, inputs: Sequence[float], near: Any = None) -> dict[str, float]:
-        return dict(zip(self.names, self(np.array([inputs]))[0][0].tolist(), strict=True))
+        return dict(zip(self.names, self._at(np.array(inputs)), strict=True))
+
+    def _at(self, inputs: np.ndarray) -> list[Any]:
+        found = self.evaluate(self.terms, inputs)
+        return [getattr(found, name) for name in self.names]
 
     def __call__(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        calls, size = inputs.shape
-        evaluate = _with_slopes(_formula(self.evaluate, self.terms, size), self.names)
-        values = np.empty((calls, len(self.names)))
-        slopes = np.empty((*values.shape, size))
-        for call, each in enumerate(inputs):
-            values[call], by_column = evaluate(each)
-            slopes[call] = by_column.reshape(size, -1).T
-        return values, slopes
+        stepped = inputs[:, None] + 1j * IMAGINARY_STEP * np.eye(inputs.shape[1])
+        values = np.array([self._at(x) for x in inputs])
+        moved = np.array([[self._at(x) for x in of_call] for of_call in stepped])
+        return values, moved.imag.swapaxes(1, 2) / IMAGINARY_STEP

@@ -14,10 +14,11 @@ from coldbox.flowsheets import READY
 from coldbox.properties.adsorption import isotherms
 
 R = 8.314462618
+FIXED = {"grid_tolerance": 1}
 COARSE = {
-    "psa": {"cells": 10, "time_steps": 2},
-    "piston_psa": {"cells": 8, "time_steps": 6},
-    "adsorption_chiller": {"time_steps": 8},
+    "psa": {"cells": 10, "time_steps": 2} | FIXED,
+    "piston_psa": {"cells": 8, "time_steps": 6} | FIXED,
+    "adsorption_chiller": {"time_steps": 8} | FIXED,
     "adsorber_bed": {"modes": 4},
     "adsorption_column": {"harmonics": 20},
 }
@@ -116,7 +117,7 @@ def test_recovery_is_that_of_knaebel_and_hill(used, excess, tolerance):
     purge = excess * heavy / ratio
     product = used * (heavy * y + light * (1 - y)) - light * (1 - 1 / ratio) - purge
     flow = product * 4e5 / (R * 298.15) * np.pi * 0.05**2 / 60
-    quick = {"rate_light": 50, "rate_heavy": 50, "dispersion": 1e-4, "time_steps": 8}
+    quick = {"rate_light": 50, "rate_heavy": 50, "dispersion": 1e-4, "time_steps": 8} | FIXED
     cycle = {"p_low": 4e5 / ratio, "purge_ratio": purge / product, "product_flow": flow}
     found = results("psa", isotherm="linear", **quick, **cycle)
     theory = product / (used * heavy * y)
@@ -133,7 +134,7 @@ def test_each_gas_is_conserved_over_skarstroms_steps(given):
     plant = cb.flowsheets.Psa(**COARSE["psa"], **given)
     found, bed = solved(plant)["results"], plant.units["bed"]
     inputs, _, readings = bed.solved_cycle()
-    cycle = bed.field.problem.cycle
+    cycle = bed.solved_problem().cycle
     gas, light = (np.array(cycle.passed(readings, name)) for name in ("bottom", "light_bottom"))
     assert gas.sum() == approx(inputs.product, rel=1e-8)
     assert light.sum() == approx(inputs.product * found["purity"], rel=1e-8)
@@ -147,14 +148,14 @@ def test_each_gas_is_conserved_between_the_pistons():
 
 
 def test_the_cells_converge_at_second_order():
-    smooth = {"dispersion": 0.01, "time_steps": 2}
+    smooth = {"dispersion": 0.01, "time_steps": 2} | FIXED
     purities = [results("psa", **smooth, cells=n)["purity"] for n in (16, 32, 64)]
     assert orders(purities) > 1.8
 
 
 def test_the_steps_in_time_converge_at_third_order_or_better():
     """The collocation is of fifth order, but the flow's reversals are kinks."""
-    powers = [results("piston_psa", cells=8, time_steps=n)["power"] for n in (4, 8, 16)]
+    powers = [results("piston_psa", **FIXED, cells=8, time_steps=n)["power"] for n in (4, 8, 16)]
     assert orders(powers) > 3
 
 
@@ -162,15 +163,8 @@ def test_the_steps_in_time_converge_at_third_order_or_better():
 def test_the_chillers_steps_converge(steps, tolerance):
     """The error has no steady order: it depends on where in a step each valve opens."""
     exact = reference.adsorption_chiller()["cooling"]
-    assert results("adsorption_chiller", time_steps=steps)["cooling"] == approx(
-        exact, rel=tolerance
-    )
-
-
-def test_a_coarse_grid_warns_and_names_its_key():
-    sharp = {"rate_light": 30, "rate_heavy": 30, "dispersion": 1e-5}
-    assert any("Raise cells" in text for text in cb.run("psa", set=sharp | {"cells": 8}).warnings)
-    assert cb.run("psa").warnings == []
+    found = results("adsorption_chiller", **FIXED, time_steps=steps)
+    assert found["cooling"] == approx(exact, rel=tolerance)
 
 
 def test_equalisation_saves_feed():

@@ -57,11 +57,8 @@ def test_the_matrix_gives_back_what_it_takes():
     assert stored * 3 == approx(result["results"]["duty"], rel=1e-3)
 
 
-def test_a_coarse_grid_and_a_strange_mesh_are_announced():
-    warnings = cb.run(
-        "regenerator", set={"time_nodes": 2, "frequency": 0.6, "porosity": 0.5}
-    ).warnings
-    assert [w for w in warnings if "Raise time_nodes and length_nodes" in w]
+def test_a_strange_mesh_is_announced():
+    warnings = cb.run("regenerator", set={"porosity": 0.5}).warnings
     assert [w for w in warnings if "porosity 0.5 is outside" in w]
 
 

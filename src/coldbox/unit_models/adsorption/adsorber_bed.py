@@ -17,11 +17,10 @@ from numpy.polynomial import legendre
 from scipy import linalg
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, exp, log, shared
-from coldbox.discretisation.collocation import combined
+from coldbox.algebra import exp, log, shared
 from coldbox.discretisation.grid import gauss
 from coldbox.discretisation.grid_error import Direction
-from coldbox.discretisation.series import Series
+from coldbox.discretisation.series import Series, each
 from coldbox.quantities import Parameter
 from coldbox.unit_models.apparatus.standalone import Standalone
 from coldbox.unit_models.limit import Limit
@@ -43,16 +42,16 @@ RESULTS = {
 class Modes:
     """Of one direction, from the middle to the wall. They add up to a uniform field."""
 
-    decay: list[float]
-    mean: list[float]
+    decay: np.ndarray
+    mean: np.ndarray
     series: np.ndarray
     """Legendre's coefficients of each."""
     nodes: np.ndarray
-    weights: list[float]
+    weights: np.ndarray
     """With `nodes`, for a mean."""
 
-    def at(self, x: np.ndarray) -> list[list[float]]:
-        return legendre.legval(x, self.series).T.tolist()
+    def at(self, x: np.ndarray) -> np.ndarray:
+        return legendre.legval(x, self.series).T
 
 
 @cache
@@ -61,61 +60,52 @@ def _modes(count: int, is_radial: bool) -> Modes:
     basis[0], basis[2::2] = -1.0, np.eye(count)
     x, weights = gauss(2 * count + 2)
     weights = weights * (2 * x if is_radial else 1.0)
-    values, slopes = (legendre.legval(x, each) for each in (basis, legendre.legder(basis)))
+    values, slopes = (legendre.legval(x, terms) for terms in (basis, legendre.legder(basis)))
     decay, vectors = linalg.eigh(slopes * weights @ slopes.T, values * weights @ values.T)
     shares = vectors.T @ values @ weights
     nodes, weights = gauss(count) if is_radial else gauss(2 * count, (-1.0, 1.0))
     nodes, weights = (np.sqrt(nodes), weights) if is_radial else (nodes[count:], weights[count:])
-    return Modes(
-        decay.tolist(), (shares**2).tolist(), basis @ vectors * shares, nodes, weights.tolist()
-    )
+    return Modes(decay, shares**2, basis @ vectors * shares, nodes, weights)
 
 
-def _lags(r: Modes, z: Modes, radial: Expr, axial: Expr) -> list[list[Expr]]:
+def _lags(r: Modes, z: Modes, radial: np.ndarray, axial: np.ndarray) -> np.ndarray:
     """Of each product of modes, as a share of the ramp. The arguments are Fourier numbers."""
-    left_r, left_z = ([exp(-d * Fo) for d in m.decay] for m, Fo in ((r, radial), (z, axial)))
-    return [
-        [
-            shared((1 - a * b) / (d * radial + e * axial))
-            for b, e in zip(left_z, z.decay, strict=True)
-        ]
-        for a, d in zip(left_r, r.decay, strict=True)
-    ]
+    along_r, along_z = r.decay * radial, z.decay * axial
+    left = np.outer(each(exp, -along_r), each(exp, -along_z))
+    return each(shared, (1 - left) / np.add.outer(along_r, along_z))
 
 
-def _field(lags: list[list[Expr]], at_r: list[list[float]], at_z: list[list[float]]) -> list[Any]:
+def _field(lags: np.ndarray, at_r: np.ndarray, at_z: np.ndarray) -> np.ndarray:
     """A row for each z."""
-    by_radial_mode = [[combined(shapes, row) for row in lags] for shapes in at_z]
-    return [[combined(shapes, row) for shapes in at_r] for row in by_radial_mode]
+    return each(shared, each(shared, at_z @ lags.T) @ at_r.T)
 
 
-def _ramp(count: int, radial: Expr, axial: Expr, rise: Expr) -> SimpleNamespace:
-    """`rise` is the ramp over T_end. The entropy is the bed's gain less what the wall brings, with
-    the terms that cancel taken out."""
+def _ramp(count: int, inputs: np.ndarray) -> SimpleNamespace:
+    """The inputs are the two Fourier numbers, and the ramp over T_end. The entropy is the bed's
+    gain less what the wall brings, with the terms that cancel taken out."""
+    radial, axial, rise = inputs[:, None]
     r, z = _modes(count, True), _modes(count, False)
     lags = _lags(r, z, radial, axial)
 
-    def unheated(time: Expr) -> Expr:
+    def unheated(times: np.ndarray) -> np.ndarray:
         """The share of a step in the wall's temperature that the bed has yet to follow."""
-        along_r = combined(r.mean, [exp(-d * radial * time) for d in r.decay])
-        return along_r * combined(z.mean, [exp(-d * axial * time) for d in z.decay])
+        along_r = each(exp, np.outer(times * radial, -r.decay)) @ r.mean
+        return along_r * (each(exp, np.outer(times * axial, -z.decay)) @ z.mean)
 
-    field = _field(lags, r.at(r.nodes), z.at(z.nodes))
-    rows = [combined(r.weights, [log(1 - rise * x) + rise * x for x in row]) for row in field]
-    entropy = combined(z.weights, rows)
+    behind = rise * _field(lags, r.at(r.nodes), z.at(z.nodes))
+    gained = z.weights @ (each(log, 1 - behind) + behind) @ r.weights
     # The moments crowd at the start, and thin out as the slowest mode dies away.
-    pace = shared((r.decay[0] * radial + z.decay[0] * axial) / SLOWLY)
-    reach = shared(1 - exp(-pace))
-    for u, weight in zip(*(each.tolist() for each in gauss(count + MORE_MOMENTS)), strict=True):
-        left = shared(1 - u**2 * reach)
-        cooler = shared(rise * (1 - (time := shared(-log(left) / pace))))
-        step = 2 * u * weight * reach / (pace * left)
-        entropy = entropy + step * rise * unheated(time) * cooler / (1 - cooler)
+    pace = each(shared, (r.decay[0] * radial + z.decay[0] * axial) / SLOWLY)
+    reach = each(shared, 1 - each(exp, -pace))
+    u, weights = gauss(count + MORE_MOMENTS)
+    left = each(shared, 1 - u**2 * reach)
+    times = each(shared, -each(log, left) / pace)
+    cooler, steps = each(shared, rise * (1 - times)), 2 * u * weights * reach / (pace * left)
     return SimpleNamespace(
-        centre=_field(lags, r.at(np.zeros(1)), z.at(np.zeros(1)))[0][0],
-        mean=combined(r.mean, [combined(z.mean, row) for row in lags]),
-        unheated=unheated(1.0),
-        entropy=entropy,
+        centre=_field(lags, r.at(np.zeros(1)), z.at(np.zeros(1)))[0, 0],
+        mean=r.mean @ lags @ z.mean,
+        unheated=unheated(np.ones(1))[0],
+        entropy=gained + steps @ (rise * unheated(times) * cooler / (1 - cooler)),
     )
 
 
