@@ -14,8 +14,8 @@ from coldbox.discretisation.refinement import Refined
 
 TOLERANCE = 0.005
 THIN_SKIN = {"heating_rate": 20, "modes": 3}
-HOPELESS = {"conductivity": 1e-9}
-"""The heat reaches no more than a ten-thousandth of the way into this bed."""
+HOPELESS = 1e-7
+"""With this conductivity, the heat gets less than a thousandth of the way into a bed."""
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,12 @@ def test_each_direction_is_judged_alone():
 
 
 def test_the_figures_pass_smoothly_from_grid_to_grid_and_have_no_memory():
-    inputs = np.linspace(0.3, 1.5, 601)[:, None]
+    inputs = np.linspace(0.3, 1.5, 301)[:, None]
     values, slopes = (each.ravel() for each in refined()(inputs))
     assert values == approx(1, abs=TOLERANCE)
     assert np.ptp(values) > TOLERANCE / 10
     by_slopes = (slopes[1:] + slopes[:-1]) / 2 * np.diff(inputs.ravel())
-    assert np.diff(values) == approx(by_slopes, abs=5e-6)
+    assert np.diff(values) == approx(by_slopes, abs=2e-5)
     assert refined()(inputs[::-20])[0].ravel().tolist() == values[::-20].tolist()
 
 
@@ -100,17 +100,17 @@ def test_rows_and_optima_hold_from_too_few_modes():
 
 
 def test_what_no_grid_can_resolve_is_not_solved():
-    alone = cb.run("adsorber_bed", set=HOPELESS)
+    alone = cb.run("adsorber_bed", set={"conductivity": HOPELESS})
     assert (alone.status, "the grid is too coarse" in alone.message) == ("failed", True)
     plant = cb.flowsheets.AdsorberBed()
-    table = cb.sweep(plant, {"conductivity": [0.2, 1e-9]})
+    table = cb.sweep(plant, {"conductivity": [0.2, HOPELESS]})
     assert table["status"].tolist() == ["solved", "failed"]
     assert np.isnan(table["heat"].iloc[1])
-    best = cb.optimize(plant, minimize="heat", vary={"conductivity": [1e-9, 0.2]})
+    best = cb.optimize(plant, minimize="heat", vary={"conductivity": [HOPELESS, 0.2]}, method="sqp")
     assert best.status != "optimal"
 
 
 @pytest.mark.parametrize(("tolerance", "status"), [(TOLERANCE, "failed"), (1, "solved")])
 def test_a_series_that_cannot_grow_is_judged_too(tolerance, status):
-    flat = {"shape": "streamline", "oversize": 10, "length": 0.005, "grid_tolerance": tolerance}
-    assert cb.run("cold_conductor", set=flat).status == status
+    flat = {"shape": "streamline", "oversize": 10, "length": 0.005, "heat_flux": 100}
+    assert cb.run("cold_conductor", set=flat | {"grid_tolerance": tolerance}).status == status

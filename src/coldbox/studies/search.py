@@ -38,7 +38,9 @@ class Search(NonlinearProgram):
     def __init__(self, plant: Flowsheet, goal: Goal, solver: Solver, method: str = "auto") -> None:
         begun = cpu_time() - plant.network.charge()
         self._solver, self._method = solver, METHOD.read("method", method)
-        if self._method == "ipopt" or solver is not ipopt.solve:
+        # A grid that is written out cannot follow the design.
+        refines = any(unit.refines_its_grid for unit in plant.network.units.values())
+        if solver is not ipopt.solve or (self._method == "ipopt" and not refines):
             plant.runner.write_out()
         super().__init__(plant.runner.simulator(), goal)
         self._can_sqp = solver is ipopt.solve and self.has_one_term and self._method != "ipopt"

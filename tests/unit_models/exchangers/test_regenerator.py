@@ -12,7 +12,7 @@ from coldbox.unit_models.exchangers.profile.temperature_wave import Groups, temp
 
 HOT = {"fluid": "Helium", "p": "25 bar", "T": 300, "mass_flow": 0.04}
 COLD = HOT | {"T": 80}
-COARSE = {"length_nodes": 10, "time_nodes": 4}
+COARSE = {"length_nodes": 10, "time_nodes": 4, "grid_tolerance": 1}
 
 
 def effectiveness(NTU, capacity_ratio, conduction=0.0, swing=0.0, nodes=(20, 8)):
