@@ -2,7 +2,8 @@
 
 The ice's growth has a closed form, so the time steps are laid out by its thickness, and the heat
 of each is exact. Only the flow is integrated. With a wide feed it settles within one step, and so
-each step weights its two ends as an exponential decay would.
+each step weights its two ends as an exponential decay would. The part of the flow that follows the
+load does not decay, and has even weights.
 """
 
 import math
@@ -208,6 +209,7 @@ class CryoApplicator(Standalone):
         block, duration = now.block, shared(now.time - before.time)
         weight = start_weight(duration / now.settling)
         flow = weight * before.block.flow + (1 - weight) * block.flow
+        flow += (0.5 - weight) * (before.load - now.load) / (self.exhaust.h - first.block.vessel.h)
         block.mass_balance = Constraint(expr=block.used == before.block.used + duration * flow)
         gained = self.heat_leak * now.time + now.heat - block.used * self.exhaust.h
         block.energy_balance = Constraint(expr=now.energy == first.energy + gained)
