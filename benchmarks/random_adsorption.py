@@ -99,7 +99,6 @@ def trial(drawn):
     start = time.process_time()
     result = cb.run({"flowsheet": name, "parameters": parameters})
     row = {"status": result.status, "seconds": time.process_time() - start}
-    row["warns"] = any("Raise" in text for text in result.warnings)
     is_stated = parameters.get("isotherm") != "dual_site" and "equalisation_time" not in parameters
     if result.status == "failed":
         row["fault"] = result.message
@@ -112,8 +111,8 @@ def trial(drawn):
             row["off"], key = max(
                 (abs((result.results[k] or 0) / x - 1), k) for k, x in values.items()
             )
-            if row["off"] > TOLERANCE and not row["warns"]:
-                row["fault"] = f"{key} differs by {row['off']:.1%}, without a warning"
+            if row["off"] > TOLERANCE:
+                row["fault"] = f"{key} differs by {row['off']:.1%}"
     return row
 
 
@@ -124,10 +123,9 @@ def main():
             if "fault" in row:
                 print(name, parameters, row["fault"])
         print(name, dict(Counter(row["status"] for row in rows)), end="; ")
-        print(f"{sum(row['warns'] for row in rows)} warn of their grid", end="; ")
         print(f"{sum('fault' in row for row in rows)} faults")
-        if quiet := [row["off"] for row in rows if "off" in row and not row["warns"]]:
-            print(f"  of {len(quiet)} compared that do not warn, the most is {max(quiet):.2%} off")
+        if offs := [row["off"] for row in rows if "off" in row]:
+            print(f"  of {len(offs)} compared, the most is {max(offs):.2%} off")
         for status in ("solved", "infeasible"):
             if seconds := [row["seconds"] for row in rows if row["status"] == status]:
                 median, most = np.median(seconds), max(seconds)

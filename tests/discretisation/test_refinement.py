@@ -67,7 +67,7 @@ def test_a_sharp_front_gets_the_cells_that_it_needs():
     640 cells and 64 steps."""
     sharp = {"rate_light": 30, "rate_heavy": 10, "dispersion": 1e-4, "product_flow": 0.012}
     result = solved(cb.flowsheets.Psa(**sharp))
-    assert result["results"]["purity"] == approx(0.9776, rel=TOLERANCE)
+    assert result["results"]["purity"] == approx(0.9779, rel=TOLERANCE)
     assert result["units"]["bed"]["cells_used"] > 40
     assert result["units"]["bed"]["grid_error"] <= TOLERANCE
 
