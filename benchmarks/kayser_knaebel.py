@@ -25,6 +25,7 @@ BED = {
     "blowdown_time": 35,
     "purge_time": 70,
     "cells": 80,
+    "grid_tolerance": 1,  # the grids that it would choose take up to half a minute for each solve
 }
 RATES = {
     "ten times the default rates": {"rate_light": 30, "rate_heavy": 10, "dispersion": 1e-4},

@@ -4,7 +4,7 @@ Each step needs only what the one before has stored. So the whole Jacobian comes
 end of the cycle follows its start and the constants, which one pass through the steps can tell.
 """
 
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import count
 from typing import Any
 
@@ -76,7 +76,7 @@ class _Assembly:
         return [sparse.csc_array((each, *self._pattern), self._shape) for each in entries]
 
 
-@cache
+@lru_cache(maxsize=48)
 def compiled(cycle: Cycle, template: Any) -> "CompiledCycle":
     """`template` has the shape of the inputs."""
     return CompiledCycle(cycle, template)

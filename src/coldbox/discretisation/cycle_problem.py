@@ -30,6 +30,8 @@ FIRST_INERTIA, LEAST_INERTIA = 1.0, 1e-3
 OVERSHOOT = 0.1
 NEARBY = 0.3
 """The largest relative change of an input, for which the last solution is a start."""
+KEPT_UP_TO = 50_000
+"""Unknowns, up to which a solution's factors are kept for the next. They take about 1.5 kB each."""
 
 
 def _length(step: np.ndarray, at: Point) -> float:
@@ -56,6 +58,7 @@ def _converged(at: Point, tolerance: float, factors: Factors | None = None) -> P
         if factors is None or step is None:
             if (left := left - 1) < 0:
                 return None
+            factors = None  # to free their memory first
             factors, is_fresh = Factors(at), True
             step = factors.correction(at)
         if (length := _length(step, at)) < tolerance:
@@ -109,7 +112,8 @@ class CycleProblem:
         self.names = self._code.names
         self._asked: tuple[np.ndarray, Point | None, float] | None = None
         self._last: Point | None = None
-        self._factors: tuple[Point, Factors] | None = None
+        self._slopes: tuple[Point, np.ndarray] | None = None
+        self._factors: Factors | None = None
         self._family = {cycle: self}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -161,10 +165,17 @@ class CycleProblem:
         for call, each in enumerate(inputs):
             if (found := self.solution(each)) is not None:
                 with suppress(RuntimeError, np.linalg.LinAlgError):
-                    if self._factors is None or self._factors[0] is not found:
-                        self._factors = found, Factors(found)
-                    values[call], slopes[call] = found.figures, self._factors[1].slopes
+                    values[call], slopes[call] = found.figures, self._slopes_at(found)
         return values, slopes
+
+    def _slopes_at(self, at: Point) -> np.ndarray:
+        if self._slopes is None or self._slopes[0] is not at:
+            for other in self._family.values():  # a unit keeps those of one grid only
+                other._factors = None
+            factors = Factors(at)
+            self._slopes = at, factors.slopes
+            self._factors = factors if self.count <= KEPT_UP_TO else None
+        return self._slopes[1]
 
     @np.errstate(all="ignore")
     def solution(
@@ -193,8 +204,8 @@ class CycleProblem:
         found, last = None, self._last
         if last is not None and np.allclose(inputs, last.inputs, NEARBY, 1e-3):
             with suppress(RuntimeError):
-                factors = self._factors[1] if self._factors else None
-                found = _converged(Point(self._code, inputs, last.unknowns), tolerance, factors)
+                start = Point(self._code, inputs, last.unknowns)
+                found = _converged(start, tolerance, self._factors)
         if found is None and near is None and self.coarser is not None:
             near = self.coarser.solution(inputs, tolerance=ROUGH)
         if found is None and near is not None:

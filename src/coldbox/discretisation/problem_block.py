@@ -49,7 +49,7 @@ class ProblemBlock(ScalarBlock):
         super().__init__(concrete=True)
         self.problem: Any = problem
         self.inputs, self.is_written_out = list(inputs), False
-        self._form = self.problem
+        self._form: Any = problem
         """What the equations stand for at present."""
         solved = NumericFormula(problem, len(inputs), problem.names)(*inputs)
         for name in problem.names:
@@ -69,8 +69,8 @@ class ProblemBlock(ScalarBlock):
         if self.is_written_out:
             if form is None:
                 return
-            self.del_component(self.balance)
-            self.del_component(self.node)
+            self.del_component("balance")
+            self.del_component("node")
         self._form = form or self.problem
         count, self.is_written_out = self._form.count, True
         self.node, self.balance = Var(range(count)), ConstraintList()

@@ -59,7 +59,7 @@ WORK = {
     "separation_efficiency": Parameter(q.FRACTION, doc="the least work over the work"),
 }
 OFF_TEMPERATURE = 5.0
-MOST_CELLS = 320
+MOST_CELLS = 640
 
 
 class SwingBed(Cyclic, OfAdsorbent):
