@@ -266,6 +266,11 @@ class Medium:
         A medium with components needs it if its phases can be parted."""
         raise NotImplementedError
 
+    def missed_phase(self, phase: OnePhase) -> str | None:
+        """The main component of a liquid that would condense from this vapour, or of a vapour that
+        would boil off this liquid. None if the flash of this medium cannot miss one."""
+        return None
+
     def critical_temperature(self, composition: Composition) -> Expr:
         """Above which it is no liquid, however dense; None if that is beyond its range."""
         return None

@@ -2,7 +2,7 @@
 
 What enters a unit with its streams and its `Exchange`s must leave it again, substance by substance
 and as energy. No entropy may be destroyed. A liquid and a vapour that leave side by side must be
-in equilibrium, at one temperature.
+in equilibrium, at one temperature, and one that leaves alone must be stable.
 """
 
 from collections.abc import Iterator, Mapping
@@ -160,16 +160,25 @@ def _out_of_equilibrium(
         return
     gibbs = (h - T[0] * s) / (medium.typical["cp"] * T[0])
     gaps = np.abs(gibbs[0] - gibbs[1])
-    for lane in np.flatnonzero(do_flow & ~are_apart).tolist() if medium.components else ():
+
+    def phases(lane: int) -> Iterator[OnePhase]:
         whole, own = np.split(figures[:, 6:, lane], 2, axis=1)
         has_spray = quality[1, lane] < 1 - QUALITY_SLACK
-        phases = (
-            OnePhase(
-                p[0, lane], T[0, lane], is_liquid, dict(zip(medium.components, w, strict=True))
+        for i, w in enumerate((whole[0], own[1] if has_spray else whole[1])):
+            fractions = dict(zip(medium.components, w, strict=True))
+            yield OnePhase(p[i, lane], T[i, lane], i == 0, fractions)
+
+    is_alone = ~do_flow & (flow.max(axis=0) > NO_FLOW)
+    for lane in np.flatnonzero(is_alone).tolist() if medium.components else ():
+        phase = list(phases(lane))[flow[:, lane].argmax()]
+        if (rich_in := medium.missed_phase(phase)) is not None:
+            stream, other = (liquid, "vapour") if phase.is_liquid else (vapour, "liquid")
+            yield (
+                lane,
+                f"{stream.label} leaves as one phase, but a {other} rich in {rich_in} would form",
             )
-            for is_liquid, w in ((True, whole[0]), (False, own[1] if has_spray else whole[1]))
-        )
-        of_liquid, of_vapour = map(medium.potentials, phases)
+    for lane in np.flatnonzero(do_flow & ~are_apart).tolist() if medium.components else ():
+        of_liquid, of_vapour = map(medium.potentials, phases(lane))
         gaps[lane] = np.fmax.reduce(np.abs(of_liquid - of_vapour), initial=0.0)
     for lane in np.flatnonzero(do_flow & ~are_apart & ~(gaps <= SAME_POTENTIAL)).tolist():
         yield lane, f"{pair} are not in equilibrium"

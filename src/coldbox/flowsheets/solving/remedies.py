@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from coldbox.flowsheets.solving.simulator import Simulator
-from coldbox.quantities import TEMPERATURE, Kind
+from coldbox.quantities import MASS_FLOW, TEMPERATURE, Kind
 from coldbox.solver.start.cold_start import Findings
+from coldbox.solver.start.search import RootSearch
+from coldbox.unit_models import Stream
 from coldbox.variables import Quantity
 
 MOST_TRIED, MOST_FOUND = 5, 3
@@ -21,6 +23,8 @@ FARTHEST = 4.0
 """In spans. A remedy beyond it would make another plant."""
 RUNAWAY = 4.0
 """By how much the response to a specification grows on the way to a value that nothing reaches."""
+GROWN = 2.0
+"""By how much an endless flow has grown at least on that way. At a fold, no flow does."""
 
 
 def _span(kind: Kind, value: float) -> float:
@@ -53,6 +57,8 @@ class Remedy:
     """The condition that stops it there, if one does."""
     is_extreme: bool = False
     """Whether the equations themselves have no solution beyond."""
+    endless: str | None = None
+    """The stream whose flow grows without bound on the way there, if one does."""
 
     @property
     def value(self) -> float:
@@ -75,7 +81,8 @@ class Remedy:
         last_digit = size * 10 ** (math.floor(math.log10(abs(self.value) / size or 1)) - 3)
         side, rounding = ("least", math.ceil) if self.value > given else ("most", math.floor)
         shown = kind.show(last_digit * rounding(self.value / last_digit))
-        return f"{self.specification.name} at {side} {shown} (given: {kind.show(given)})"
+        digits = 6 if abs(self.value - given) < last_digit else 4
+        return f"{self.specification.name} at {side} {shown} (given: {kind.show(given, digits)})"
 
 
 def specifications(
@@ -131,27 +138,30 @@ class Remedies:
         columns = [s.column for s in self._given]
         spans = np.array([s.span / s.reluctance for s in self._given])
         moves = np.nan_to_num(
-            np.abs(cold_start.eased(search, columns, spans)[0] - x[columns]) / spans
+            np.abs(cold_start.eased(search, columns, spans).values - x[columns]) / spans
         )
         order = np.argsort(-moves, kind="stable")
         self.suspects = [self._given[i] for i in order if moves[i] > 0.003 * moves.max()]
 
-        def designs() -> Iterator[tuple[Specification, np.ndarray | None]]:
-            for s in self.suspects:
-                (value,), solves = cold_start.eased(search, [s.column], np.array([s.span]))
-                trial, change = x.copy(), value - s.given
-                # A little further, as the solution may be singular where it first exists.
-                further = value + math.copysign(min(0.3 * abs(change), 0.1 * s.span), change)
-                trial[s.column] = further if s.kind.admits(further) else value
-                is_near = solves and s.distance(value) < FARTHEST and s.kind.admits(value)
-                yield (
-                    s,
-                    cold_start.solve(Findings(trial, inside_only=True), PATIENCE).best
-                    if is_near
-                    else None,
-                )
+        self._collect((s, self._design(search, x, s)) for s in self.suspects)
 
-        self._collect(designs())
+    def _design(self, search: RootSearch, x: np.ndarray, s: Specification) -> np.ndarray | None:
+        """A solution at the fixed values of x, save that of one specification."""
+        cold_start, trial = self._simulator.cold_start, x.copy()
+        eased = cold_start.eased(search, [s.column], np.array([s.span]))
+        value = trial[s.column] = eased.values[0]
+        if eased.root is None or not (s.distance(value) < FARTHEST and s.kind.admits(value)):
+            return None
+        # A little further, as the solution may be singular where it first exists.
+        change = value - s.given
+        further = value + math.copysign(min(0.3 * abs(change), 0.1 * s.span), change)
+        further = further if s.kind.admits(further) else value
+        if search.runaways.any():  # it was eased at an ample flow, which a search may miss
+            design = cold_start.completed(search, eased.root, trial)
+            if design is not None and self._simulator.is_workable(design):
+                return self._moved(design, s, further)
+        trial[s.column] = further
+        return cold_start.solve(Findings(trial, inside_only=True), PATIENCE).best
 
     def _collect(self, designs: Iterator[tuple[Specification, np.ndarray | None]]) -> None:
         for _, (specification, x) in zip(range(MOST_TRIED), designs, strict=False):
@@ -239,7 +249,15 @@ class Remedies:
             else:
                 longest, failures = min(spans, left) / 2.5, failures + (moved is None)
                 limit = None if moved is None else next(iter(self._limits.broken(moved)), None)
-        last_response = np.nanmax(np.abs(self._response(x, [specification])[:, 0]) / scale)
-        is_extreme = bool(last_response > RUNAWAY * first_response)
+        response = way * self._response(x, [specification])[:, 0] / scale
+        if not np.nanmax(np.abs(response)) > RUNAWAY * first_response:
+            return Remedy(specification, x, limit)
         # Past an endless flow lies a reversed one, but that limit is not the cause.
-        return Remedy(specification, x, None if is_extreme else limit, is_extreme)
+        return Remedy(specification, x, None, True, self._endless(x, response, scale))
+
+    def _endless(self, x: np.ndarray, response: np.ndarray, scale: np.ndarray) -> str | None:
+        """The first stream whose flow has grown much, and now grows about as fast as anything."""
+        is_fastest = (response > np.nanmax(np.abs(response)) / 2) & (x > GROWN * scale)
+        variables = (self._simulator.equations.variables[i] for i in np.flatnonzero(is_fastest))
+        owners = (v.parent_block() for v in variables if getattr(v, "kind", None) is MASS_FLOW)
+        return next((owner.label for owner in owners if isinstance(owner, Stream)), None)

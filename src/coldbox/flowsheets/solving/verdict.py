@@ -9,7 +9,7 @@ import numpy as np
 from coldbox.errors import InputError, listing
 from coldbox.flowsheets.solving.remedies import Remedies, Remedy, specifications
 from coldbox.flowsheets.solving.simulator import Simulator
-from coldbox.quantities import MASS_FLOW, PRESSURE, TEMPERATURE
+from coldbox.quantities import AREA, CONDUCTANCE, MASS_FLOW, PRESSURE, TEMPERATURE
 from coldbox.results.data import Status, limit_key
 from coldbox.results.result import Result
 from coldbox.solver import Solver
@@ -76,6 +76,9 @@ def verdict(
         return plant.report(remedies.found[0].x), remedies.found[0].x
     if inner:
         return _infeasible(plant, inner, remedies.found), None
+    is_reversed = failure is None and "reversed_flow" in _broken(simulator, x)
+    if is_reversed and any(remedy.endless for remedy in remedies.found):
+        failure = "its only root lies past an endless flow"
     if failure is not None:
         return _without_solution(plant, simulator, remedies, failure), None
     try:
@@ -88,6 +91,10 @@ def verdict(
         raise InputError(f"{fault}. {ONLY_ONE_MET}") from None
     _add_remedies(result, remedies.found)
     return result, x
+
+
+def _broken(simulator: Simulator, x: np.ndarray) -> tuple[str, ...]:
+    return simulator.limits.names(simulator.limits.are_broken(x))
 
 
 def _evident(simulator: Simulator) -> list[dict[str, Any]]:
@@ -153,6 +160,10 @@ def _without_solution(
     name, kind = stopped[0].specification.name, stopped[0].specification.kind
     given = float(stopped[0].specification.given)
     message = f"no state of the plant has {name} = {kind.show(given)}"
+    if stream := next((remedy.endless for remedy in stopped if remedy.endless), None):
+        message = f"no flow of {stream} is enough, however large it is"
+        if surfaces := [s.name for s in remedies.suspects if s.kind in (CONDUCTANCE, AREA)]:
+            message = f"{surfaces[0]} is too small for its duty: {message}"
     entries: list[dict[str, Any]] = []
     result = plant.blank("infeasible")
     if (limit := stopped[0].limit) is not None:

@@ -149,6 +149,11 @@ class Blend(Medium):
         root = self.mixture.roots(phase.T, x.tolist(), phase.p)[0 if phase.is_liquid else 1]
         return np.where(x > TRACE, np.log(x) + root.ln_fugacities, np.nan)
 
+    def missed_phase(self, phase: OnePhase) -> str | None:
+        x = self.mixture.mole_fractions(self.fractions(phase.fractions))
+        further = stability.further_phases(self.mixture, phase.p, phase.T, x)
+        return next((name for name, is_liquid in further if is_liquid != phase.is_liquid), None)
+
     def critical_temperature(self, composition: Composition) -> Expr:
         """By Kay's rule."""
         x = self.mixture.mole_fractions(list(composition.values()))

@@ -1,6 +1,7 @@
 """What the two-phase model cannot see: a further phase, liquid or solid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -30,12 +31,14 @@ def _undercooled(components: Mixture, i: int, T: float, p: float) -> float:
     return at + (above - at) * (T_triple / T - 1) / (1 / 1.02 - 1)
 
 
-def doubts(components: Mixture, p: float, T: float, phase: Sequence[float]) -> list[str]:
-    """Michelsen's tangent-plane test of one of a state's phases, given by its mole fractions."""
+def further_phases(
+    components: Mixture, p: float, T: float, phase: Sequence[float]
+) -> Iterator[tuple[str, bool]]:
+    """Michelsen's tangent-plane test of one of a state's phases, given by its mole fractions.
+    Of each phase that would form: its main component, and whether it is a liquid."""
     x = np.maximum(phase, 1e-30)
     ln_fugacity = np.log(x) + _best(components, T, x, p)[0]
-    present, found = np.flatnonzero(x > TRACE).tolist(), []
-    for i in present:
+    for i in np.flatnonzero(x > TRACE).tolist():
         trial = np.eye(len(x))[i]
         for _ in range(60):
             ln_trial, packing = _best(components, T, trial, p)
@@ -44,10 +47,17 @@ def doubts(components: Mixture, p: float, T: float, phase: Sequence[float]) -> l
             if np.abs(trial - before).max() < 1e-5:
                 break
         if -np.log(amounts.sum()) < UNSTABLE and np.abs(trial - before).max() < 1e-3:
-            rich_in = components.names[int(np.argmax(trial))]
-            kind = "liquid" if packing > DENSE else "fluid"
-            found.append(f"a second {kind} phase, rich in {rich_in}, is likely")
-            break
+            yield components.names[int(np.argmax(trial))], bool(packing > DENSE)
+
+
+def doubts(components: Mixture, p: float, T: float, phase: Sequence[float]) -> list[str]:
+    found = [
+        f"a second {'liquid' if is_liquid else 'fluid'} phase, rich in {rich_in}, is likely"
+        for rich_in, is_liquid in islice(further_phases(components, p, T, phase), 1)
+    ]
+    x = np.maximum(phase, 1e-30)
+    ln_fugacity = np.log(x) + _best(components, T, x, p)[0]
+    present = np.flatnonzero(x > TRACE).tolist()
     for i in present:
         name, T_triple = components.names[i], components.data[i].T_min
         if T_triple > T:

@@ -46,6 +46,14 @@ class Findings:
         return next(iter(self.workable + self.unworkable), None)
 
 
+@dataclass(frozen=True)
+class Eased:
+    values: np.ndarray
+    """That some fixed columns would take for a solution. NaN if the reduced model has none such."""
+    root: np.ndarray | None
+    """Of the reduced model, if they do give it one."""
+
+
 class Reduction:
     """A reduced model, and where its rows and columns are in the full one."""
 
@@ -236,16 +244,19 @@ class ColdStart:
             return self.starter.stuck
         return self.reduction(self._equations.free()).row[search.unsettled()]
 
-    def eased(
-        self, search: RootSearch, columns: list[int], spans: np.ndarray
-    ) -> tuple[np.ndarray, bool]:
-        """The values that these fixed columns would take for a solution, and whether they do.
-        One that the reduced model does not have is NaN."""
+    def eased(self, search: RootSearch, columns: list[int], spans: np.ndarray) -> Eased:
         place = {c: i for i, c in enumerate(self.reduction(self._equations.free()).column.tolist())}
         places = np.array([place.get(column, -1) for column in columns], dtype=int)
         values, has = (
             np.full(len(columns), np.nan),
             (places >= 0) & (places < search.model.system.size),
         )
-        values[has], misfit = eased(search, places[has], spans[has])
-        return values, misfit < NEARLY_INSIDE
+        root, misfit = eased(search, places[has], spans[has])
+        values[has] = root[places[has]]
+        return Eased(values, root if misfit < NEARLY_INSIDE else None)
+
+    def completed(self, search: RootSearch, root: np.ndarray, x: np.ndarray) -> np.ndarray | None:
+        """The solution at the fixed values of x, from a root of the reduced model."""
+        free = self._equations.free()
+        rough, x = self.reduction(free).rough(search, root), np.where(free, np.nan, x)
+        return x if self.starter.complete(x, free, rough, persistent=False) else None

@@ -13,7 +13,7 @@ GIVE = 0.3
 @np.errstate(all="ignore")
 def eased(search: RootSearch, columns: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, float]:
     """Let some fixed columns give way, each as readily as its span says, from the best attempt.
-    Returns their values, and the misfit that is left.
+    Returns where that leads, and the misfit that is left.
 
     If there is none, or it leads nowhere, they give way to an ordinary design instead."""
     model, usual, found = search.model, search.model.usual_value, []
@@ -36,8 +36,8 @@ def eased(search: RootSearch, columns: np.ndarray, spans: np.ndarray) -> tuple[n
             x[endless] = AMPLE * search.defaults[endless]
             misfit = give_way(x, search.columns[search.columns != endless], PULLS)
         if (np.abs(x - search.x)[columns] > HARDLY * spans).any() or afresh:
-            found.append((np.nan_to_num(misfit, nan=np.inf), x[columns]))
+            found.append((np.nan_to_num(misfit, nan=np.inf), x))
             if misfit < NEARLY_SOLVED:
                 break
-    misfit, values = min(found, key=lambda entry: entry[0])
-    return values, float(misfit)
+    misfit, x = min(found, key=lambda entry: entry[0])
+    return x, float(misfit)

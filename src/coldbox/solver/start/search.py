@@ -113,6 +113,7 @@ class RootSearch:
         self._levels = self._open_levels()
         self.open = self.columns[~self.known[self.columns]]
         self.open_rows = self.rows[model.count_in_rows(~self.known)[self.rows] > 0]
+        self._typical = model.typical(np.where(self.known, self.x, np.nan))
         self.defaults = model.first_values(np.where(self.known, self.x, np.nan))
         self.starts = StartingPoints(
             model, self.x, self.known, self.open, self.open_rows, self._guessed, x, self.defaults
@@ -269,11 +270,20 @@ class RootSearch:
         off = (self._system.value(x)[model.usual] - model.usual_value) / model.usual_spread
         return float(np.log1p(np.nan_to_num(off, posinf=1e6, neginf=1e6) ** 2).sum())
 
-    def _attempt(self, number: int) -> np.ndarray | None:
+    def _least_size(self) -> float:
+        """Of the flows and duties that are known, as a share of the size that the plant is
+        taken to have. A small demand on large equipment makes for small flows."""
+        typical, extensive = self.model.magnitudes()
+        sizes = np.abs(self.x / typical)[self.known & extensive & (self.x != 0)]
+        return float(sizes.min(initial=np.inf) / sizes.max()) if len(sizes) else 1.0
+
+    def _attempt(self, number: int, small: bool = False) -> np.ndarray | None:
         model, random = self.model, np.random.default_rng(number)
         plan = RESTARTS[(number - 1) % len(RESTARTS)] if number else FIRST
         x = self.starts.draw(random, plan.scatter, plan.sketched)
-        if number % 3:  # the root may be at a much smaller flow, as where it condenses
+        if (small or number % 3 == 2) and (share := self._least_size()) < 1 / AMPLE:
+            x[self._flows] *= share
+        elif number % 3:  # the root may be at a much smaller flow, as where it condenses
             x[self.runaways] /= AMPLE**2
         descent = LeastSquares(model, self.open_rows, self.open)
         offsets = plan.scatter * random.uniform(-1, 1, len(model.usual)) * (1 - model.usual_firm)
@@ -329,9 +339,9 @@ class RootSearch:
         """Least squares moves a flow in its logarithm, and so never brings one to rest. So solve
         with a small demand, and then let that die away."""
         columns = self._without_demand
-        self.x[columns] = demand = SOME_DEMAND * self.model.typical(self.x)[columns]
+        self.x[columns] = demand = SOME_DEMAND * self._typical[columns]
         try:
-            x = self._attempt(number)
+            x = self._attempt(number, small=True)
         finally:
             self.x[columns] = 0.0
             self.nearest, self._misses = (np.inf, self.x), []
