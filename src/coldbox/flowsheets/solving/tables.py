@@ -22,6 +22,8 @@ OFF, SATURATED = "off_saturation", 1.0
 """A stream's figure of that name, and the J/kg within which it is nil."""
 INSIDE = 1e-4
 """The share by which a design stays below the highest pressure, where a dome has a corner."""
+NO_FLOW = 1e-9
+"""Of the largest flow."""
 ROUNDING = 1e-18
 """In SI units. What is smaller is a solver's residue of zero."""
 
@@ -134,11 +136,12 @@ class States:
         return found
 
     def doubts(self, x: np.ndarray) -> list[str]:
-        """Each doubt about the streams' phases once, with the streams that it is about."""
+        """Each doubt about the phases of the streams that flow, with those that it is about."""
         found: dict[str, list[str]] = {}
         tables = self._table.grouped(x).values() if self._may_doubt else ()
+        least = NO_FLOW * max((abs(values.get("mass_flow") or 0) for values in tables), default=0)
         for block, values in zip(self._blocks, tables, strict=False):
-            if isinstance(block, Stream) and block.composition:
+            if isinstance(block, Stream) and block.composition and values["mass_flow"] >= least:
                 for doubt in block.medium.doubts(values | _details(values)):
                     found.setdefault(doubt, []).append(block.label)
         return [f"{listing(labels)}: {doubt}" for doubt, labels in found.items()]
