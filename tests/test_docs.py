@@ -42,6 +42,16 @@ def test_case_blocks(code):
     assert cb.run(tomllib.loads(code)).status in ("solved", "optimal")
 
 
+WARNED = {
+    # Lithium bromide solution is too thick for turbulent flow through the valves.
+    "absorption_double": "a larger Kv",
+    "chiller_by_cooling_water": "a larger Kv",
+    "cheapest_train": "its correlation holds",
+    "velocity_factor": "its correlation holds",
+    "cooler_by_ambient": "the discharge is wet",
+}
+
+
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name
 )
@@ -50,8 +60,7 @@ def test_examples(path):
     assert found.status in ("solved", "optimal")
     assert "<table>" in found._repr_html_()
     result = json.loads("".join(found.json_pieces()))
-    # The solution in that chiller is too thick for turbulent flow through its valves.
-    expected = "a larger Kv" if path.stem == "absorption_double" else "a liquid's density"
+    expected = WARNED.get(path.stem, "a liquid's density")
     assert not [text for text in result["warnings"] if expected not in text]
     assert all(row.get("status") != "failed" for row in result.get("rows", []))
 

@@ -40,7 +40,7 @@ MEDIA = {
 
 
 def imbalances(plant, name):
-    """Of a unit's mass, energy and entropy, as shares of what it handles; from the model's values."""
+    """Of a unit's mass, energy and entropy, as shares of what it handles."""
     unit, terms = plant.units[name], []
     for port, s in unit.streams():
         flow = (1 if port.is_inlet else -1) * value(s.mass_flow)

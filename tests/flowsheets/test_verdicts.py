@@ -93,7 +93,7 @@ def test_a_root_beside_which_the_balances_are_lost_in_rounding_is_none():
 def test_an_optimisation_that_starts_from_a_workable_design_is_never_infeasible(monkeypatch):
     """The optimiser may fail, as the flow grows without end on the way to the least surface.
     Other starts lie beyond that, and lead to no workable design."""
-    monkeypatch.setattr(Search, "_optimum", lambda *_, **__: None)
+    monkeypatch.setattr(Search, "_proven", lambda *_: None)
     oil = {"fluid": "INCOMP::T66", "p": 5e5, "T": 485}
     feed = {"fluid": "Isopentane", "p": 7.4e5, "T": 310, "mass_flow": 1.46}
     plant = exchanger(u.HeatExchanger(UA=8000, sections=2), oil, {}, feed, {"quality": 1})
@@ -220,7 +220,7 @@ CASE = {
 def test_time_runs_out_in_a_solve_a_sweep_and_an_optimisation(tmp_path, capsys):
     (path := tmp_path / "case.json").write_text(json.dumps(CASE))
     assert main(["run", str(path), "--time-limit", "1e-9"]) == 4
-    assert "the time_limit of 1e-09 s ran out while the solver was" in capsys.readouterr().out
+    assert "the time_limit of 1e-09 s of CPU time ran out" in capsys.readouterr().out
     hurried = CASE | {"time_limit": 1e-9}
     rows = cb.run(hurried | {"sweep": {"b.p": [1e5, 2e5]}}).table
     assert list(rows["status"]) == ["failed"] * 2
@@ -285,9 +285,11 @@ def test_only_a_compressor_minds_liquid():
         )
 
     assert "10 % of liquid" in warnings(u.Compressor(efficiency=0.7), quality=0.9)[0]
-    assert "draws liquid" in warnings(u.Compressor(efficiency=0.7), T=250)[0]
     assert warnings(u.Compressor(efficiency=0.7), quality=1) == []
     assert warnings(u.Pump(efficiency=0.7), T=250) == []
+    liquid = {"fluid": "Propane", "p": 5e5, "T": 250, "mass_flow": 1}
+    result = through(u.Compressor(efficiency=0.7), liquid, {"p": 15e5}).solve()
+    assert broken(result) == [("dry_suction", "u")]
 
 
 @pytest.mark.parametrize(
@@ -309,7 +311,7 @@ def test_the_time_may_run_out_in_the_middle_of_a_search(monkeypatch):
             clock._clock.get().deadline = 0.0
             clock.tick()
 
-    monkeypatch.setattr(RootSearch, "_attempt", late)
+    monkeypatch.setattr(RootSearch, "attempt", late)
     monkeypatch.setattr(RootSearch, "straight", None)
     air = {"fluid": "MoistAir", "p": "1 bar", "T": 303, "relative_humidity": 0.6, "mass_flow": 1}
     water = {"fluid": "Water", "p": "2 bar", "T": 280, "mass_flow": 1}

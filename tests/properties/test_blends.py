@@ -5,7 +5,7 @@ import tomllib
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
-from helpers import broken, flow_of, solved, states, through
+from helpers import flow_of, solved, states, through
 from pytest import approx
 from reference.peng_robinson import Peer, composition, prico_approach
 
@@ -147,7 +147,8 @@ def test_junctions_and_machines_conserve_every_component():
     assert result["streams"]["vapour"]["T"] == approx(wet["T"])
     assert min(unit["entropy_generation"] for unit in result["units"].values()) > -1e-3
     plant.set({"a.T": 450, "b.T": 450})
-    assert ("no_liquid", "vessel") in broken(plant.solve())
+    dry = solved(plant)["streams"]
+    assert (dry["liquid"]["mass_flow"], dry["vapour"]["mass_flow"]) == approx((0, 2.5), abs=1e-9)
 
 
 def test_the_cooler_and_its_theoretical_capacity():

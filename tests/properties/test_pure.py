@@ -151,8 +151,16 @@ def test_carbon_dioxide_is_a_gas_below_its_triple_point():
         ("CO2", {"p": 101325, "quality": 0}, "no liquid and vapour side by side at p = 101.3 kPa"),
         ("CO2", {"p": 101325, "T": 190}, "solid"),
         ("CO2", {"p": 101325, "h": 2e5}, "CarbonDioxide"),
-        ("Nitrogen", {"p": 5e6, "quality": 1}, "it has from 12.52 kPa to 3.394 MPa"),
-        ("Nitrogen", {"T_dew": 130, "superheat": 3}, "from 63.151 K to 126.18 K"),
+        (
+            "Nitrogen",
+            {"p": 5e6, "quality": 1},
+            "12.52 kPa to its critical point, 3.394 MPa",
+        ),
+        (
+            "Nitrogen",
+            {"T_dew": 130, "superheat": 3},
+            "63.151 K to its critical point, 126.18 K",
+        ),
         ("Nitrogen", {"p": 1e8, "T": 70}, "melts at"),
         (
             "Water",

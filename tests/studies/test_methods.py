@@ -1,5 +1,4 @@
-"""The three routes to an optimum must agree: SQP on the reduced model, which a plant's first
-optimisation takes; SQP on the full model; and IPOPT on the full model."""
+"""The routes to an optimum must agree: IPOPT from the answer of SQP, and each of them alone."""
 
 import tomllib
 
@@ -9,7 +8,6 @@ from pytest import approx
 import coldbox as cb
 from coldbox.cases.building import plant_of
 from coldbox.flowsheets.plants import READY
-from coldbox.studies.first_optimum import FirstOptimum
 
 GAS_COOLED = {
     "units": {
@@ -35,7 +33,7 @@ LEAST_POWER = {
 }
 
 
-FIRSTS = {
+GOALS = {
     "own": (lambda: plant_of(GAS_COOLED), LEAST_POWER),
     "ready": (
         lambda: cb.flowsheets.Claude(sizing="none"),
@@ -54,19 +52,18 @@ def prices(result):
     return found
 
 
-@pytest.mark.parametrize("name", FIRSTS)
-def test_the_first_optimum_is_that_of_the_full_model(name, monkeypatch):
-    build, goal = FIRSTS[name]
-    plant, outcomes, solve = build(), [], FirstOptimum.solve
-    monkeypatch.setattr(FirstOptimum, "solve", lambda s: outcomes.append(solve(s)) or outcomes[0])
-    first = cb.optimize(plant, **goal)
-    assert outcomes[0] is not None and plant.runner.is_uncompiled()
-    assert plant.solve().results == approx(build().solve().results, rel=1e-9)
+@pytest.mark.parametrize("name", GOALS)
+def test_each_method_finds_the_optimum_and_its_prices(name):
+    build, goal = GOALS[name]
+    first = cb.optimize(plant := build(), **goal)
+    assert first.objective["method"] == "ipopt"
+    (untouched := build()).runner.simulator()
+    assert plant.solve().results == approx(untouched.solve().results, rel=1e-9)
 
     objective = first.objective["name"]
     for method in ("sqp", "ipopt"):
         full = cb.optimize(plant, method=method, **goal)
-        assert (first.status, full.status, len(outcomes)) == ("optimal", "optimal", 1)
+        assert (first.status, full.status) == ("optimal", "optimal")
         assert first.results[objective] == approx(full.results[objective], rel=1e-5)
         for varied in goal["vary"]:
             assert first.parameters[varied] == approx(full.parameters[varied], rel=1e-3)

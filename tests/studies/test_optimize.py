@@ -136,7 +136,7 @@ def test_bad_requests(liquefier, options, words):
 def test_each_method_finds_the_same_optimum_and_is_named():
     plant, goal = cb.flowsheets.TwoStageFlash(), {"vary": {"p_intermediate": [1.5e5, 8e5]}}
     found = [cb.optimize(plant, maximize="cop", method=m, **goal) for m in ("auto", "sqp", "ipopt")]
-    assert [result.objective["method"] for result in found] == ["sqp", "sqp", "ipopt"]
+    assert [result.objective["method"] for result in found] == ["ipopt", "sqp", "ipopt"]
     assert found[2].results["cop"] == approx(found[1].results["cop"], rel=1e-7)
     with pytest.raises(cb.InputError, match="unknown method 'newton'"):
         cb.optimize(plant, maximize="cop", method="newton", **goal)

@@ -122,7 +122,7 @@ def test_multistart_finds_the_better_of_two_valleys():
 def test_ipopt_alone_agrees_with_the_short_cut(liquefier, monkeypatch, start):
     goal = {"maximize": "liquid_fraction", "vary": VARY, "subject_to": {"total_area": {"max": 80}}}
     quick = cb.optimize(liquefier, **goal)
-    monkeypatch.setattr(sqp, "solve", lambda *_: None)
+    monkeypatch.setattr(sqp, "solve", lambda *_, **__: None)
     liquefier.set(T_expander=start[0], expander_fraction=start[1])
     alone = cb.optimize(liquefier, **goal)
     assert alone.results == approx(quick.results, rel=1e-4)

@@ -39,9 +39,9 @@ def splitter(first_flow=0.5):
     return plant
 
 
-def separator(**inlet):
+def separator(both_phases=True, **inlet):
     plant = cb.Flowsheet()
-    plant.add(u=u.Separator())
+    plant.add(u=u.Separator(both_phases=both_phases))
     plant.stream("a", None, "u", fluid="Air", mass_flow=2, p=2e5, **(inlet or {"quality": 0.3}))
     plant.stream("b", "u.liquid")
     plant.stream("b2", "u.vapour")
@@ -173,6 +173,20 @@ def test_separator():
     assert streams["b"]["mass_flow"] == approx(1.4)
     assert streams["b"]["T"] == approx(PropsSI("T", "P", 2e5, "Q", 0, "Air"), rel=1e-8)
     assert streams["b2"]["T"] == approx(PropsSI("T", "P", 2e5, "Q", 1, "Air"), rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("inlet", "liquid", "vapour"),
+    [({"quality": 0.3}, 1.4, 0.6), ({"T": 120}, 0, 2), ({"T": 70}, 2, 0)],
+)
+def test_a_separator_passes_what_phases_there_are(inlet, liquid, vapour):
+    """Its outlets are then states of unknown phase, which hold to 1e-6."""
+    streams = solved(separator(both_phases=False, **inlet))["streams"]
+    for name, flow, quality in (("b", liquid, 0), ("b2", vapour, 1)):
+        assert streams[name]["mass_flow"] == approx(flow, abs=1e-6)
+        if flow:
+            T = inlet.get("T") or PropsSI("T", "P", 2e5, "Q", quality, "Air")
+            assert streams[name]["T"] == approx(T, rel=1e-6)
 
 
 @pytest.mark.parametrize(

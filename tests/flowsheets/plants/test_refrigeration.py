@@ -136,7 +136,7 @@ def test_limits_are_off_until_switched_on():
     plant = flowsheets.TwoStageFlash(**wet, intercooling="partial")
     assert plant.solve().status == "solved"
     plant.set(dry_suction=True)
-    assert broken(plant.solve()) == [("dry_suction", "compressor_2")]
+    assert set(broken(plant.solve())) == {("dry_suction", f"compressor_{n}") for n in (1, 2)}
 
 
 def test_an_unset_pressure_stays_unset_after_any_study():

@@ -15,6 +15,7 @@ from coldbox.solver.clock import tick
 from coldbox.solver.compile.equations import sides
 from coldbox.solver.compile.interpreted import Interpreted
 from coldbox.solver.start.exploration import THOROUGH, explore
+from coldbox.solver.start.further_roots import is_clear
 from coldbox.solver.start.search import Root, RootSearch
 
 NO_FLOW = 1e-7
@@ -65,7 +66,7 @@ class FirstAnswer:
             return works
 
         try:
-            if search.is_clear and self.works(search, search.straight):
+            if is_clear(search) and self.works(search, search.straight):
                 return values.read()
             explore(search, THOROUGH, complete, lambda: bool(found), search.is_hopeless)
             if not found:

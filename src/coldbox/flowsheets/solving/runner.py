@@ -11,10 +11,11 @@ from pyomo.core.expr import identify_variables
 from coldbox.errors import Faults, InputError, flattened, unknown
 from coldbox.flowsheets.settings import Settings
 from coldbox.flowsheets.solving.first_answer import FirstAnswer
+from coldbox.flowsheets.solving.other_solutions import other_solutions
 from coldbox.flowsheets.solving.readout import Readout
 from coldbox.flowsheets.solving.reduction import usual_near
 from coldbox.flowsheets.solving.simulator import SECONDS_PER_SOLVE, Simulator
-from coldbox.flowsheets.solving.verdict import other_solutions, verdict
+from coldbox.flowsheets.solving.verdict import verdict
 from coldbox.flowsheets.specification import check_ranges
 from coldbox.results.data import Status
 from coldbox.results.result import Result

@@ -1,15 +1,16 @@
 """One solve of a flowsheet, from its given values to a result that says what was found."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, Protocol
 
 import numpy as np
 
 from coldbox.errors import InputError, listing
+from coldbox.flowsheets.solving.other_solutions import other_solutions
 from coldbox.flowsheets.solving.remedies import Remedies, Remedy, specifications
 from coldbox.flowsheets.solving.simulator import Simulator
-from coldbox.quantities import AREA, CONDUCTANCE, MASS_FLOW, PRESSURE, TEMPERATURE
+from coldbox.quantities import AREA, CONDUCTANCE, PRESSURE
 from coldbox.results.data import Status, limit_key
 from coldbox.results.result import Result
 from coldbox.solver import Solver
@@ -17,15 +18,11 @@ from coldbox.solver.clock import Clock, OutOfTime, tick
 from coldbox.solver.start.exploration import THOROUGH
 from coldbox.variables import Quantity
 
-DIFFERENT = 1e-3
-"""The least relative difference between two solutions that is worth a word."""
 ADVICE = (
     "give a temperature, a pressure or a flow in place of one of these, to see what can be had; "
     "or add [guesses]"
 )
 ONLY_ONE_MET = "That is the only solution that was found; if you expect another, add [guesses]"
-
-Streams = Mapping[str, Mapping[str, Any]]
 
 
 class Reporter(Protocol):
@@ -86,7 +83,7 @@ def verdict(
     except InputError as fault:
         if (search := simulator.findings.search) is None or not len(search.open):
             raise
-        if simulator.states.range_fault(x, ("p",)):
+        if not search.is_tame and simulator.states.range_fault(x, ("p",)):
             return _past_a_pressure(plant, simulator, x, remedies), None
         raise InputError(f"{fault}. {ONLY_ONE_MET}") from None
     _add_remedies(result, remedies.found)
@@ -183,29 +180,3 @@ def _progress(simulator: Simulator) -> str:
     return (f"; {listing(unsettled)} had not settled" if unsettled else "") + (
         ". Raise time_limit, or add [guesses]"
     )
-
-
-def other_solutions(ours: Streams, others: Iterable[Streams]) -> list[str]:
-    """Each by the stream quantity in which it differs most. A shut branch may be in any state."""
-    kinds = {"p": PRESSURE, "T": TEMPERATURE, "mass_flow": MASS_FLOW}
-    warnings = []
-    for theirs in others:
-        largest = max((abs(stream["mass_flow"]) for stream in ours.values()), default=0.0)
-        differences = [
-            (abs(a - b) / max(a, b), label, name, b)
-            for label, stream in ours.items()
-            if max(stream["mass_flow"], theirs[label]["mass_flow"]) > 1e-7 * largest
-            for name in kinds
-            for a, b in [(stream[name], theirs[label][name])]
-        ]
-        if (
-            differences
-            and (widest := max(differences, key=lambda d: round(d[0], 6)))[0] > DIFFERENT
-        ):
-            _, label, name, value = widest
-            show = kinds[name].show
-            warnings.append(
-                f"the plant has another solution inside its limits, with {label}.{name} = "
-                f"{show(value)} in place of {show(ours[label][name])}; [guesses] can choose"
-            )
-    return list(dict.fromkeys(warnings))

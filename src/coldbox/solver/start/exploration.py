@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 from coldbox.solver.clock import time_left
+from coldbox.solver.start.further_roots import further_roots
 from coldbox.solver.start.search import Root, RootSearch
 
 BRIEF, PERSISTENT, THOROUGH = 1, 14, 28
@@ -46,7 +47,7 @@ def explore(
     for count, (root, is_new) in enumerate(map(noted, attempts), start=1):
         if promising():
             looks_on = patience >= THOROUGH and search.is_square and not completed
-            for attempt in search.second_looks if looks_on else ():
+            for attempt in further_roots(search) if looks_on else ():
                 noted(attempt)
             for inside in sorted(promising(), key=lambda root: root.oddness):
                 completed.append(inside)

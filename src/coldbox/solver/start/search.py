@@ -62,10 +62,6 @@ RESTARTS = (
     Plan(1.0, 5.0),
     Plan(1.0, 0.0, sketched=False),
 )
-GLANCES = 5
-"""At a second solution, by Newton's method alone."""
-LOOKING = 100
-"""Evaluations for the whole look. Most looks that find a second solution need fewer."""
 
 
 @dataclass(frozen=True)
@@ -85,32 +81,32 @@ class RootSearch:
         self.rows, self.columns, self.reporting = model.essential(rows, free)
         self._system.confine(np.concatenate([self.rows, model.margins, model.usual]))
         self._guessed = free & np.isfinite(x)
-        self._levels = self._ordered(self.rows, self.columns)
-        self.is_square = sum(len(r) for level in self._levels for r, _ in level) == len(
-            self.columns
-        )
+        self.levels = self._ordered(self.rows, self.columns)
+        self.is_square = sum(len(r) for level in self.levels for r, _ in level) == len(self.columns)
         self.known = ~free
         sizes = np.count_nonzero(model.magnitudes()[1] & ~free & (x != 0))
         self.is_ordinary = bool(sizes <= 1) and not self._guessed.any()
         """Whether just one flow, duty or size is given. That only scales the plant, and then a
-        second root inside the limits is rare: in about one of a hundred respecified plants."""
+        second root inside the limits is rarer."""
         self.x = np.where(free, model.first_values(np.where(free, np.nan, x)), x)
         self.attempts, self._may_rest = 0, False
         self._history: list[tuple[Root | None, bool]] = []
         self.roots: list[Root] = []
+        self.looks: list[tuple[Root | None, bool]] | None = None
+        """What the look for further roots has met, once it was made."""
         self._misses: list[Root] = []
         self.runaways = np.zeros(len(x), dtype=bool)
         """The flows and duties that have run off in some attempt."""
         self.nearest: tuple[float, np.ndarray] = (np.inf, self.x)
         """The least misfit of the attempts that found no root, and where."""
         model.forget()
-        solve_linear_chains(model, self.x, self.known, self._levels)
+        solve_linear_chains(model, self.x, self.known, self.levels)
         if len(self._open_levels()) > MANY_LEVELS:  # most were only waiting for those chains
             blocks = [block for level in self._open_levels() for block in level]
-            self._levels = self._ordered(*map(np.concatenate, zip(*blocks, strict=True)))
+            self.levels = self._ordered(*map(np.concatenate, zip(*blocks, strict=True)))
         for level in self._open_levels():
             solve_outright(model, self.x, self.known, level)
-        self._levels = self._open_levels()
+        self.levels = self._open_levels()
         self.open = self.columns[~self.known[self.columns]]
         self.open_rows = self.rows[model.count_in_rows(~self.known)[self.rows] > 0]
         self._typical = model.typical(np.where(self.known, self.x, np.nan))
@@ -125,43 +121,9 @@ class RootSearch:
 
     def _open_levels(self) -> list[list[Block]]:
         levels = (
-            [block for block in level if not self.known[block[1][0]]] for level in self._levels
+            [block for block in level if not self.known[block[1][0]]] for level in self.levels
         )
         return [level for level in levels if level]
-
-    @property
-    def is_clear(self) -> bool:
-        """Whether the first root inside the limits is worth no look for a second one."""
-        is_plain = self.is_ordinary and self.attempts <= 1
-        return not len(self.open) or is_plain or self.model.has_one_solution
-
-    @cached_property
-    @np.errstate(all="ignore")
-    def second_looks(self) -> list[tuple[Root | None, bool]]:
-        """One more attempt, and some glances from scattered guesses; each told as an attempt."""
-        if self.is_clear:
-            return []
-        tick("looking for a second solution")
-        last = self._system.evaluations + LOOKING
-        found: list[tuple[Root | None, bool]] = []
-        for number in range(-1, GLANCES):
-            x = None
-            with self._system.up_to(last):
-                x = self._attempt(self.attempts) if number < 0 else self._glance(number)
-            found.append(outcome := self._outcome(x))
-            root, is_new = outcome
-            if self._system.evaluations >= last or (root and is_new and not root.shortfall):
-                break
-        return found
-
-    def _glance(self, number: int) -> np.ndarray | None:
-        """The first starts well below the flows of the last root. Where a duty and a surface are
-        both given, a small flow that changes much may do as well as a large one."""
-        x = self.starts.draw(np.random.default_rng([1, number]), 1.0 if number else 0.0)
-        if not number:
-            x[self._flows] = np.abs(self.roots[-1].x[self._flows]) / AMPLE
-        is_root = self._march(x, ROUGHLY) and (self._same(self.roots, x, SAME) or self._march(x))
-        return x if is_root else None
 
     @property
     def is_tangled(self) -> bool:
@@ -201,8 +163,8 @@ class RootSearch:
                 if self.attempts % 3 == 1 and len(self._without_demand):
                     x = self._from_some_demand(self.attempts // 3)
                 else:
-                    x = self._attempt(self.attempts) if len(self.open) else self.x
-                self._history.append(self._outcome(x))
+                    x = self.attempt(self.attempts) if len(self.open) else self.x
+                self._history.append(self.outcome(x))
             self.attempts += 1
             yield self._history[-1]
 
@@ -213,7 +175,7 @@ class RootSearch:
         if not len(self.open):
             return self.x
         x = self.starts.draw(np.random.default_rng(0), 0.0)
-        return x if self.is_square and self._march(x) and not self.rests(x) else None
+        return x if self.is_square and self.march(x) and not self.rests(x) else None
 
     @np.errstate(all="ignore")
     def _go_straight(self) -> bool:
@@ -224,10 +186,10 @@ class RootSearch:
                 self.roots.append(Root(x, shortfall, self._oddness(x)))
         return bool(self.roots)
 
-    def _outcome(self, x: np.ndarray | None) -> tuple[Root | None, bool]:
+    def outcome(self, x: np.ndarray | None) -> tuple[Root | None, bool]:
         if x is None:
             return None, False
-        if (same := self._same(self.roots, x, SAME)) is None:
+        if (same := self.same(self.roots, x, SAME)) is None:
             self.roots.append(Root(x, self._shortfall(x, self.model.margins), self._oddness(x)))
         return same or self.roots[-1], same is None
 
@@ -246,9 +208,9 @@ class RootSearch:
         x = x.copy()
         if row >= self.model.first_replaced:
             return np.nan
-        return x[column] if self._newton(x, np.array([row]), np.array([column])) else np.nan
+        return x[column] if self.newton(x, np.array([row]), np.array([column])) else np.nan
 
-    def _same(self, roots: list[Root], x: np.ndarray, within: float) -> Root | None:
+    def same(self, roots: list[Root], x: np.ndarray, within: float) -> Root | None:
         # The scale of the flows follows the plant, even down to rest.
         reach = np.fmax(within * self.model.scale(x), AT_REST * np.abs(self.defaults))[self.open]
         return next((r for r in roots if (np.abs(r.x - x)[self.open] < reach).all()), None)
@@ -277,12 +239,12 @@ class RootSearch:
         sizes = np.abs(self.x / typical)[self.known & extensive & (self.x != 0)]
         return float(sizes.min(initial=np.inf) / sizes.max()) if len(sizes) else 1.0
 
-    def _attempt(self, number: int, small: bool = False) -> np.ndarray | None:
+    def attempt(self, number: int, small: bool = False) -> np.ndarray | None:
         model, random = self.model, np.random.default_rng(number)
         plan = RESTARTS[(number - 1) % len(RESTARTS)] if number else FIRST
         x = self.starts.draw(random, plan.scatter, plan.sketched)
         if (small or number % 3 == 2) and (share := self._least_size()) < 1 / AMPLE:
-            x[self._flows] *= share
+            x[self.flows] *= share
         elif number % 3:  # the root may be at a much smaller flow, as where it condenses
             x[self.runaways] /= AMPLE**2
         descent = LeastSquares(model, self.open_rows, self.open)
@@ -309,15 +271,15 @@ class RootSearch:
         if not self.is_square and misfit < NEARLY_SOLVED:
             return x
         if self.is_square and (
-            self._newton(trial := x.copy(), self.open_rows, self.open)
-            or (sum(map(len, self._levels)) > 1 and self._march(trial := x.copy()))
+            self.newton(trial := x.copy(), self.open_rows, self.open)
+            or (sum(map(len, self.levels)) > 1 and self.march(trial := x.copy()))
         ):
             return trial
         if misfit < NEARLY_SOLVED and self.excess(x).max() < ENDLESS:
             return x  # on a corner, where Newton's method cannot tell
         if self.runs_off(x):
             return None
-        if misfit < NEAR_MISS and self._same(self._misses, x, 10 * SAME) is None:
+        if misfit < NEAR_MISS and self.same(self._misses, x, 10 * SAME) is None:
             self._misses.append(Root(x, 0.0, self._oddness(x)))
         if misfit < self.nearest[0]:
             self.nearest = (misfit, x)
@@ -341,14 +303,14 @@ class RootSearch:
         columns = self._without_demand
         self.x[columns] = demand = SOME_DEMAND * self._typical[columns]
         try:
-            x = self._attempt(number, small=True)
+            x = self.attempt(number, small=True)
         finally:
             self.x[columns] = 0.0
             self.nearest, self._misses = (np.inf, self.x), []
 
         def lowered(trial: np.ndarray, share: float) -> bool:
             trial[columns] = (1 - share) * demand
-            return self._newton(trial, self.open_rows, self.open)
+            return self.newton(trial, self.open_rows, self.open)
 
         if x is None or in_steps(x, lowered, WALK_STEPS, shortest=1e-4) < 1:
             return None
@@ -377,10 +339,10 @@ class RootSearch:
     def rests(self, x: np.ndarray) -> bool:
         """Whether a flow that was sought has died away. Newton's method is drawn to such a root,
         which is seldom the one that is meant, unless the plant has no demand."""
-        return not self._may_rest and bool((np.abs(x) < AT_REST * self.defaults)[self._flows].any())
+        return not self._may_rest and bool((np.abs(x) < AT_REST * self.defaults)[self.flows].any())
 
     @cached_property
-    def _flows(self) -> np.ndarray:
+    def flows(self) -> np.ndarray:
         """The open columns that grow with the plant and are positive in it; duties too."""
         return self.open[(self.model.positive() & self.model.magnitudes()[1])[self.open]]
 
@@ -393,7 +355,7 @@ class RootSearch:
             for _ in range(2):
                 descent.step(x, usual, PULLS[0] / model.usual_spread)
 
-    def _newton(
+    def newton(
         self, x: np.ndarray, rows: np.ndarray, columns: np.ndarray, tolerance: float = TOLERANCE
     ) -> bool:
         model = self.model
@@ -402,14 +364,15 @@ class RootSearch:
         newton = Newton(self._system, rows, columns)
         return newton.solve(x, domain, iterations=12, tolerance=tolerance, give_up_beyond=WILD_STEP)
 
-    def _march(self, x: np.ndarray, tolerance: float = TOLERANCE) -> bool:
-        """Block after block, without regard to the limits."""
+    def march(self, x: np.ndarray, tolerance: float = TOLERANCE, first: int = 0) -> bool:
+        """Block after block from the `first` level on, without regard to the limits."""
         known = self.known.copy()
-        for level in self._levels:
+        for number, level in enumerate(self.levels):
             rows, columns = (np.concatenate(part) for part in zip(*level, strict=True))
-            self.model.inversions.apply(x, columns, known)
-            if not self._newton(x, rows, columns, tolerance):
-                return False
+            if number >= first:
+                self.model.inversions.apply(x, columns, known)
+                if not self.newton(x, rows, columns, tolerance):
+                    return False
             known[columns] = True
         return True
 

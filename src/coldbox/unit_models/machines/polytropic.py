@@ -66,7 +66,7 @@ def efficiency_found(
             T, s = inlet.medium.locate(p, h := float(first.h + share * work), fractions)
             path.append(SimpleNamespace(T=T, s=s, h=h))
         before, heads = heads, np.array([_head(a, b) for a, b in pairwise([*path, last])])
-        if np.abs(heads / heads.sum() - before / before.sum()).max() < 1e-3:
+        if np.abs(heads / heads.sum() - before / before.sum()).max() < 1e-5:
             break
     found = float(heads.sum() / work)
     return None if not 0 < found < np.inf else found if compresses else 1 / found
