@@ -53,6 +53,7 @@ def test_a_surface_that_no_flow_can_make_do_with_is_infeasible():
     result = exchanger(unit, water(350), {}, water(290, mass_flow=1), {"T": 330}).solve()
     reach = 350 - 60 * math.exp(-2000 / 4180)
     assert result.status == "infeasible"
+    assert result.message.startswith("hx.UA is too small for its duty: no flow of hot_in is enough")
     assert {entry["name"]: entry["value"] for entry in result.closest}["cold_out.T"] == approx(
         reach, abs=0.1
     )
@@ -305,7 +306,7 @@ def test_the_time_may_run_out_in_the_middle_of_a_search(monkeypatch):
     from coldbox.solver import clock
     from coldbox.solver.start.search import RootSearch
 
-    def late(search, number):
+    def late(search, number, **_):
         if number:
             search.model.forget()
             clock._clock.get().deadline = 0.0

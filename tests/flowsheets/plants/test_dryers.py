@@ -117,3 +117,11 @@ def test_why_a_dryer_cannot_work(given, limit, no_remedies):
 def test_bad_fuel(fuel, words):
     with pytest.raises(cb.InputError, match=words):
         ConvectiveDryer(fuel=fuel)
+
+
+def test_air_that_keeps_its_temperature_cannot_make_up_for_a_lack_of_heat():
+    """Then the chamber must bring all the heat, which is 175 g/s times 2.5 MJ/kg and more."""
+    plant = cb.flowsheets.ConvectiveDryer(T_air_in=333.15, T_air_out=333.15, chamber_duty=400e3)
+    result = plant.solve()
+    assert result.status == "infeasible"
+    assert "no flow of fresh is enough" in result.message
