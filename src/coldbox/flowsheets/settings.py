@@ -115,7 +115,14 @@ class Settings:
         self._is_tied = True
 
     def unfold(self, fields: bool = False) -> None:
-        self.network.unfold(fields)
+        if self.network.may_fold or (fields and not self.network.is_written_out):
+            with self.rewriting():
+                self.network.unfold(fields)
+
+    @contextmanager
+    def rewriting(self) -> Iterator[None]:
+        """For a `with` block that changes how the equations are written, and not the plant."""
+        yield
 
     def _tie(self, name: str, expr: Expr) -> None:
         relation = Constraint(expr=self.parameters[name] == expr)

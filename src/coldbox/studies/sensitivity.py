@@ -38,11 +38,12 @@ def sensitivity(
 def _differentiate(plant: Flowsheet, figures: dict, inputs: dict, solver: str) -> Result:
     import pandas
 
-    simulator = plant.runner.simulator()  # first, so that the full model is solved
+    plant.runner.simulator()  # first, so that the full model is solved
     result = plant.solve(solver)
     if result.status == "failed":
         return result
 
+    simulator = plant.runner.simulator()
     equations, table = simulator.equations, simulator.table(figures)
     x, unknowns = equations.read(), np.flatnonzero(equations.free())
     changes = np.zeros((len(x), len(inputs)))

@@ -13,6 +13,7 @@ import numpy as np
 from coldbox.cases.record import plain
 from coldbox.errors import InputError, read_names, read_table, shown
 from coldbox.flowsheets import Flowsheet
+from coldbox.flowsheets.solving.grids import UNCUT
 from coldbox.quantities import SI, Count, Switch
 from coldbox.results.result import Result
 from coldbox.solver.clock import silent
@@ -97,6 +98,7 @@ def run_sweep(
     report = [name for name in objective if name] + read_names("report", report)
     samples = points.values(np.unique(np.linspace(0, points.count - 1, SAMPLES).astype(int)))
     survey = SweepWork(plant, points.smooth, report, goal, solver, samples, closest)
+    plant.runner.regrid(UNCUT)
     plant.runner.simulator(check_given=False)
 
     figures = np.full((points.count, len(survey.kinds)), np.nan)

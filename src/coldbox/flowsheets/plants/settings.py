@@ -1,7 +1,8 @@
 """The parameters of a ready plant: numbers, options that shape the model, and rules."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from pyomo.core import Block, Constraint
@@ -125,13 +126,13 @@ class ReadySettings(Settings):
             self.mark_composed()
         return found
 
-    def unfold(self, fields: bool = False) -> None:
-        """The equations that this adds are no change either."""
-        if self.network.may_fold or (fields and not self.network.is_written_out):
-            before = self._outline()[0]
-            super().unfold(fields)
-            count, numbers = self._as_composed
-            self._as_composed = count + self._outline()[0] - before, numbers
+    @contextmanager
+    def rewriting(self) -> Iterator[None]:
+        """The equations that this adds or removes are no change either."""
+        before = self._outline()[0]
+        yield
+        count, numbers = self._as_composed
+        self._as_composed = count + self._outline()[0] - before, numbers
 
     def mark_composed(self) -> None:
         self._as_composed = self._outline()

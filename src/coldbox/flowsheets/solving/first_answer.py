@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from coldbox.flowsheets.network import Network
+from coldbox.flowsheets.solving.grids import FRESH_ROUNDS, MOST_ROUNDS, UNCUT, regrid
 from coldbox.flowsheets.solving.readout import Readout
 from coldbox.flowsheets.solving.reduction import Flashes, reduce
 from coldbox.procedures import StandIn
@@ -88,9 +89,18 @@ class FirstAnswer:
             return root is not None and self._fill_in(search, root)
         return False
 
-    @np.errstate(all="ignore")
     def _fill_in(self, search: RootSearch, root: np.ndarray) -> bool:
-        """Give each variable its value. Whether the plant then works."""
+        """Give each variable its value, on the grids that it needs. Whether the plant works."""
+        regrid(self._units, UNCUT)
+        for number in range(MOST_ROUNDS):
+            held = self._filled_in(search, root)
+            if (grids := self.readout.other_grids(held, number < FRESH_ROUNDS).get(0)) is None:
+                return self.readout.is_workable(held)
+            regrid(self._units, grids)
+        raise _InDoubt
+
+    @np.errstate(all="ignore")
+    def _filled_in(self, search: RootSearch, root: np.ndarray) -> np.ndarray:
         values, model = self.values, search.model
         if (x := search.sharpened(root)) is None:
             raise _InDoubt
@@ -128,4 +138,4 @@ class FirstAnswer:
         flows = [stream.mass_flow.value for stream in self._streams]
         if np.isnan(held).any() or (flows and min(flows) <= NO_FLOW * max(flows)):
             raise _InDoubt
-        return self.readout.is_workable(held)
+        return held

@@ -8,6 +8,7 @@ import numpy as np
 
 from coldbox.errors import InputError
 from coldbox.flowsheets.solving.check import Check, Fault
+from coldbox.flowsheets.solving.grids import GridCheck, Grids
 from coldbox.flowsheets.solving.limits import Limits, model_conditions
 from coldbox.flowsheets.solving.tables import States, Table
 from coldbox.flowsheets.solving.warnings import Warnings
@@ -45,6 +46,20 @@ class Readout:
     @cached_property
     def check(self) -> Check:
         return Check(self.equations, self._units)
+
+    @cached_property
+    def _grid_check(self) -> GridCheck:
+        return GridCheck(self.equations, self._units)
+
+    def other_grids(
+        self, batch: np.ndarray, afresh: bool, lanes: np.ndarray | None = None
+    ) -> dict[int, Grids]:
+        """Of those solutions that need them, by lane; one point is lane 0. A plant that breaks
+        another limit than `min_approach` would break it on any grid."""
+        others = np.array([c.name != "min_approach" for c in self.limits.conditions], dtype=bool)
+        are_judged = ~np.atleast_2d(self.limits.are_broken(batch) & others).any(axis=1)
+        lanes = np.flatnonzero(are_judged) if lanes is None else lanes[are_judged[lanes]]
+        return self._grid_check.wanted(batch, lanes, afresh)
 
     @cached_property
     def design_limits(self) -> Limits:

@@ -1,6 +1,6 @@
 """Keeps a flowsheet's compiled model current, solves it, and makes its results."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +11,16 @@ from pyomo.core.expr import identify_variables
 from coldbox.errors import Faults, InputError, flattened, unknown
 from coldbox.flowsheets.settings import Settings
 from coldbox.flowsheets.solving.first_answer import FirstAnswer
+from coldbox.flowsheets.solving.grids import (
+    FRESH_ROUNDS,
+    MOST_ROUNDS,
+    UNCUT,
+    UNSETTLED,
+    Grids,
+    OtherGrids,
+    present_grids,
+    regrid,
+)
 from coldbox.flowsheets.solving.other_solutions import other_solutions
 from coldbox.flowsheets.solving.readout import Readout
 from coldbox.flowsheets.solving.reduction import usual_near
@@ -37,6 +47,8 @@ class Runner:
         self.time_limit: float | None = None
         self._simulator: Simulator | None = None
         self._solved_revision: int | None = None
+        self._needed: Grids | None = None
+        """While a study holds the grids: the cuts that its designs have needed so far."""
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_simulator": None}
@@ -110,13 +122,19 @@ class Runner:
         """Give the model start values, if it is fully specified."""
         self._settings.complete()
         self._settings.unfold()
-        if self._solved_revision != self._settings.revision:
-            with suppress(InputError):  # the user may be about to complete it
+        for number in range(MOST_ROUNDS if self._solved_revision != self._settings.revision else 0):
+            try:
                 simulator = self.simulator()
-                x = simulator.equations.read()
-                with suppress(OutOfTime), limited(simulator.seconds()):
-                    simulator.start(x, THOROUGH)
-                self._keep(simulator, x)
+            except InputError:  # the user may be about to complete it
+                return
+            x, wanted = simulator.equations.read(), {}
+            with suppress(OutOfTime), limited(simulator.seconds()):
+                if simulator.start(x, THOROUGH) and self._needed is None:
+                    wanted = simulator.other_grids(x, number < FRESH_ROUNDS)
+            self._keep(simulator, x)
+            if not wanted:
+                return
+            self.regrid(wanted[0])
 
     def _keep(self, simulator: Simulator, x: np.ndarray) -> None:
         simulator.equations.write(x)
@@ -148,14 +166,48 @@ class Runner:
                     result.warnings += other_solutions(result._streams, first.others)
                     return result
             begun = first.search
-        with interruptible():
-            simulator = self.simulator(check_given=False)
-        time_limit = limited(simulator.seconds(), cpu_time() - started)
-        with time_limit as clock, simulator.cold_start.going_on_with(begun):
-            result, x = verdict(self, simulator, method, self._specified, clock)
-        if x is not None:
-            self._keep(simulator, x)
-        return result
+        for number in range(MOST_ROUNDS):
+            with interruptible():
+                simulator = self.simulator(check_given=False)
+            time_limit = limited(simulator.seconds(), cpu_time() - started)
+            afresh = number < FRESH_ROUNDS and self._needed is None
+            try:
+                with time_limit as clock, simulator.cold_start.going_on_with(begun):
+                    result, x = verdict(self, simulator, method, self._specified, clock, afresh)
+            except OtherGrids as other:
+                self.regrid(other.grids)
+                begun = None
+            else:
+                if x is not None:
+                    self._keep(simulator, x)
+                return result
+        return self.blank("failed", UNSETTLED)
+
+    def regrid(self, grids: Grids) -> None:
+        """Cut the exchangers' zones at these places, and at no others."""
+        self._settings.complete()
+        if grids != present_grids(self._network.units):
+            with interruptible(), self._settings.rewriting():
+                self._network.model.del_component("scaling_factor")
+                regrid(self._network.units, grids)
+            self._simulator = self._solved_revision = None
+            left = set(map(id, self._network.model.component_data_objects(Var)))
+            self.anchor[:] = [entry for entry in self.anchor if id(entry[0]) in left]
+
+    def on_fine_grids(self, study: Callable[[], Result]) -> Result:
+        """Run a study, and again while some design that it reports needs more cuts."""
+        grids = UNCUT
+        try:
+            for _ in range(MOST_ROUNDS):
+                self.regrid(grids)
+                self._needed = grids
+                result = study()
+                if self._needed == grids:
+                    return result
+                grids = self._needed
+        finally:
+            self._needed = None
+        return self.blank("failed", UNSETTLED)
 
     def _specified(self) -> dict[str, tuple[Quantity, float]]:
         """What the user has given, each with the reluctance to change it: a feed and the quality
@@ -208,6 +260,8 @@ class Runner:
         """The result of the simulator's solution x, which the model then holds."""
         readout, result = readout or self._simulator, self.blank("solved")
         assert readout is not None
+        if self._needed is not None:
+            self._needed |= readout.other_grids(x, afresh=False).get(0, UNCUT)
         readout.fill(result, x)
         if result.status == "failed":
             return result

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from coldbox.errors import InputError, listing
+from coldbox.flowsheets.solving.grids import OtherGrids
 from coldbox.flowsheets.solving.other_solutions import other_solutions
 from coldbox.flowsheets.solving.remedies import Remedies, Remedy, specifications
 from coldbox.flowsheets.solving.simulator import Simulator
@@ -37,18 +38,23 @@ def verdict(
     solver: Solver,
     inputs: Callable[[], Mapping[str, tuple[Quantity, float]]],
     clock: Clock,
+    afresh: bool,
 ) -> tuple[Result, np.ndarray | None]:
     """The result, and the solution of the equations if there is one. `inputs` gives what the user
-    has specified, each with the reluctance to change it."""
+    has specified, each with the reluctance to change it. Raises `OtherGrids` if the solution needs
+    them; `afresh` is as in `GridCheck.wanted`."""
     x = simulator.equations.read()
     given = x.copy()
     try:
         simulator.start(x, THOROUGH)
         failure = simulator.finish(x, solver)
     except OutOfTime:
-        if simulator.findings.workable:
-            return plant.report(x := simulator.findings.workable[0]), x
+        workable = simulator.findings.workable
+        if workable and not simulator.other_grids(workable[0], afresh=False):
+            return plant.report(workable[0]), workable[0]
         return plant.blank("failed", f"{clock.report()}{_progress(simulator)}"), None
+    if failure is None and (wanted := simulator.other_grids(x, afresh)):
+        raise OtherGrids(wanted[0])
     if failure is None and simulator.states.range_fault(x, ("p",)) and _evident(simulator):
         failure = "the equations have no solution inside the range of their fluids"
     if failure is None and simulator.is_workable(x):
@@ -70,6 +76,8 @@ def verdict(
         if failure is not None and not (remedies.stopped or _evident(simulator)):
             inner = _evident_inside(simulator)
     if remedies.found and remedies.found[0].is_complete:
+        if wanted := simulator.other_grids(remedies.found[0].x, afresh):
+            raise OtherGrids(wanted[0])
         return plant.report(remedies.found[0].x), remedies.found[0].x
     if inner:
         return _infeasible(plant, inner, remedies.found), None

@@ -178,6 +178,7 @@ class Starter:
         """Walk from the anchor to x's fixed values."""
         here = x.copy()
         here[self._anchored] = self._anchor
+        self._fill_gaps(here, free)
         way = np.where(free, 0.0, np.nan_to_num(x - here))
         newton = Newton(self._system, np.arange(self._system.count), np.flatnonzero(free))
 
@@ -189,6 +190,19 @@ class Starter:
         reached = in_steps(here, attempt, WALK_STEPS, shortest=1e-5)
         x[free] = here[free]
         return reached == 1
+
+    def _fill_gaps(self, x: np.ndarray, free: np.ndarray) -> None:
+        """Solve for the unknowns that the anchor lacks, as it does the nodes of a new grid. Where
+        there are more equations than those, the ones that sum over many of them are left out."""
+        gaps = np.setdiff1d(np.flatnonzero(free), self._anchored)
+        if len(gaps):
+            counts = np.diff((pattern := self._by_row[:, gaps]).indptr)
+            rows = np.flatnonzero(counts)
+            rows = rows[cheapest_rows(pattern[rows, :], counts[rows].astype(float))]
+            x[gaps] = np.nan
+            x[gaps] = self._equations.first_values(x)[gaps]
+            domain = Domain(self._equations.typical(x), *self._equations.bounds())
+            self._march(x, rows, gaps, domain, guess=True)
 
     def _add_losses(
         self, x: np.ndarray, free: np.ndarray, held: np.ndarray, domain: Domain

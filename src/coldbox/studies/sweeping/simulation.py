@@ -8,6 +8,7 @@ import numpy as np
 
 from coldbox.errors import InputError
 from coldbox.flowsheets import Flowsheet
+from coldbox.flowsheets.solving.grids import FRESH_ROUNDS, MOST_ROUNDS, UNCUT, UNSETTLED, Grids
 from coldbox.flowsheets.solving.readout import rejection
 from coldbox.solver import find_solver
 from coldbox.solver.clock import OutOfTime, limited
@@ -32,12 +33,18 @@ class Simulation:
         closest: bool,
     ) -> None:
         self._plant, self._swept, self._solver, self._closest = plant, swept, solver, closest
-        self._simulator = simulator = plant.runner.simulator(check_given=False)
-        self._table = simulator.table(wanted)
-        self._columns = simulator.equations.columns(plant.settings.given(name) for name in swept)
+        self._wanted = wanted
+        self._compile(UNCUT)
         self._of_input = tuple(plant.runner.blank("solved").warnings)
         self._probes = self._waiver_probes = PROBES
         self._has_worked = self._has_two_solutions = False
+
+    def _compile(self, grids: Grids) -> None:
+        plant = self._plant
+        plant.runner.regrid(grids)
+        self._simulator = simulator = plant.runner.simulator(check_given=False)
+        self._table = simulator.table(self._wanted)
+        self._columns = simulator.equations.columns(map(plant.settings.given, self._swept))
 
     def _base(self) -> np.ndarray:
         x = self._simulator.equations.read()
@@ -59,14 +66,26 @@ class Simulation:
                 return
 
     def rows(self, values: np.ndarray) -> tuple[np.ndarray, list[Note]]:
-        if self._has_two_solutions:
-            figures, notes = zip(*map(self._alone, values), strict=True)
-            return np.array(figures), list(notes)
-        batch, failures = self._solved(values)
-        table, (notes, are_lost) = self._table.array(batch).T, self._judged(batch, values, failures)
-        table[are_lost] = np.nan
+        table = np.full((len(values), len(self._wanted)), np.nan)
+        notes = [Note("failed", message=UNSETTLED, warnings=self._of_input)] * len(values)
+        waiting = {} if self._has_two_solutions else {UNCUT: list(range(len(values)))}
+        for number in range(MOST_ROUNDS):  # rows that need the same grids are solved together
+            groups, waiting = waiting, {}
+            for grids, rows in groups.items():
+                self._compile(grids)
+                batch, failures = self._solved(values[rows])
+                solved = np.setdiff1d(np.arange(len(rows)), list(failures))
+                others = self._simulator.other_grids(batch, number < FRESH_ROUNDS, solved)
+                figures = self._table.array(batch).T
+                found, are_lost = self._judged(batch, values[rows], failures)
+                figures[are_lost] = np.nan
+                for lane, row in enumerate(rows):
+                    if lane in others:
+                        waiting.setdefault(others[lane], []).append(row)
+                    else:
+                        table[row], notes[row] = figures[lane], found[lane]
         for i, note in enumerate(notes):
-            if self._closest and note.status != "solved":
+            if self._has_two_solutions or (self._closest and note.status != "solved"):
                 table[i], notes[i] = self._alone(values[i])
         return table, notes
 
@@ -78,7 +97,8 @@ class Simulation:
             except InputError as error:
                 return figures, self._out_of_range(error)
             if result.units or result._streams:
-                figures = self._table.array(self._simulator.equations.read())
+                simulator = plant.runner.simulator(check_given=False)
+                figures = simulator.table(self._wanted).array(simulator.equations.read())
         return figures, note_of(result)
 
     def _out_of_range(self, error: InputError) -> Note:

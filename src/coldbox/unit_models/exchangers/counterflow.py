@@ -15,21 +15,24 @@ from coldbox.quantities import (
     AMBIENT,
     AREA,
     CONDUCTANCE,
+    FRACTION,
     POWER,
     TEMPERATURE_DIFFERENCE,
     Count,
+    Optional,
     Parameter,
 )
 from coldbox.unit_models.exchangers.profile.curve_pair import CurvePair
 from coldbox.unit_models.exchangers.profile.curves import SAME_PLACE, Curve, Side
-from coldbox.unit_models.exchangers.profile.sections import Sections
+from coldbox.unit_models.exchangers.profile.refinement import UA_TOLERANCE
+from coldbox.unit_models.exchangers.profile.sections import Cuts, Sections
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Change, Exchange, Flashes, Unit, usual_heat
 from coldbox.variables import Derived, Quantity
 
 RELATIONS = {"UA": "conductance", "area": "heat_transfer"}
-SECTIONS = Parameter(Count(1, 2000), 8, "between each two phase boundaries of an exchanger")
+SECTIONS = Parameter(Count(1, 2000), 8, "the least between two phase boundaries of an exchanger")
 LEAST_DIFFERENCE = 1e-3
 """K. The surface is reported only if the streams stay this far apart."""
 LEAST_CONDUCTANCE = 1e-3
@@ -71,8 +74,14 @@ class Counterflow(Unit):
         "T_ambient": Parameter(AMBIENT, 300.0),
         "min_approach": Parameter(TEMPERATURE_DIFFERENCE, 0.0),
         "sections": SECTIONS,
+        "grid_tolerance": Parameter(
+            Optional(FRACTION.within(at_least=1e-4, at_most=1).read),
+            UA_TOLERANCE,
+            "of UA, and in proportion of the pinch; 1 keeps the sections as they are",
+        ),
     }
     on_demand = frozenset({"pinch"})
+    sizing: Any
 
     def drops(self) -> dict[str, str]:
         """The name of each passage's pressure drop."""
@@ -127,9 +136,19 @@ class Counterflow(Unit):
         return self.along.is_folded
 
     def unfold(self) -> None:
-        if not (along := self.along).is_folded:
-            return
-        along.unfold()
+        if self.along.is_folded:
+            self._write_nodes()
+
+    def regrid(self, cuts: Cuts) -> None:
+        if cuts != self.along.cuts:
+            self.along.cuts = cuts
+            if not self.along.is_folded:
+                self._write_nodes()
+                if self.sizing is not None:
+                    self.sizing.integrate(self)
+
+    def _write_nodes(self) -> None:
+        (along := self.along).unfold()
         if self._by_ends:
             along.total("inverse_difference", along.inverse_mean_of_ends())
         else:
@@ -228,10 +247,13 @@ class Counterflow(Unit):
             for end in ("warm", "cold")
         ]
 
+    def curves(self, flashes: Flashes, films: Sequence[Expr] = ()) -> CurvePair:
+        return CurvePair(self.along, self.sections, flashes, self._by_ends, films)
+
     def stand_ins(self, flashes: Flashes, ease: Expr) -> list[StandIn]:
         hot, cold = (curve.passages() for curve in self.along.sides.values())
         films = [self.area, *self._films()] if self._resistances else []
-        curves = CurvePair(hot, cold, flashes, self._by_ends, films, self.sections)
+        curves = self.curves(flashes, films)
         outputs = [placeholder(TEMPERATURE_DIFFERENCE) for _ in range(curves.outputs)]
         outputs[2] = self.along.least
         eased_pinch, surplus, pinch, warm_end, cold_end = outputs[:5]

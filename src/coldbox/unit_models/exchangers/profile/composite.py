@@ -100,6 +100,7 @@ class Composite:
     def add_nodes(self, block: Block, name: str, positions: Sequence[Expr]) -> list[Any]:
         """Each node has the composite's `T`, and each stream's `shares` and `states`."""
         inner = []
+        del self._levels[len(self._kinks) :]  # those of an earlier grid
         for k in range(1, len(positions) - 1):
             level = self._add_level(block.node[k], name)
             level.position = Constraint(expr=self._z(level) == positions[k])

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from coldbox.algebra import Expr
-from coldbox.unit_models.exchangers.profile.curves import Side
-from coldbox.unit_models.exchangers.profile.numeric_sections import Nodes, nodes_of
+from coldbox.unit_models.exchangers.profile.numeric_sections import Nodes, inverse_mean, nodes_of
 from coldbox.unit_models.exchangers.profile.passage import Line, Passage
+from coldbox.unit_models.exchangers.profile.sections import Sections
 from coldbox.unit_models.unit import Flashes
 
 IMAGINARY = 1e-30
@@ -51,11 +51,9 @@ def _composite(lines: Sequence[Line], duties: Sequence[np.ndarray]) -> Line:
     return sum(passed, np.zeros(1)) / sum(sizes), levels
 
 
-def _inverse_mean(widths: Any, differences: np.ndarray) -> np.ndarray:
-    """The integral of dz / difference, which is linear in each step and positive."""
-    a, b = differences[..., :-1], differences[..., 1:]
-    level = np.abs((a - b).real) < 1e-4 * (a + b).real
-    return (widths * np.where(level, 2 / (a + b), np.log(a / b) / (a - b + level))).sum(axis=-1)
+def _duties(parts: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """Of each passage, from its inputs."""
+    return [u[:, :1] * (u[:, 3:4] - u[:, 4:5]) for u in parts]
 
 
 def _pinch_for(mean: np.ndarray, widths: np.ndarray, shape: np.ndarray) -> np.ndarray:
@@ -67,18 +65,18 @@ def _pinch_for(mean: np.ndarray, widths: np.ndarray, shape: np.ndarray) -> np.nd
     if not goal > 10 * CLOSEST:
         return mean
     trials = CLOSEST * (goal / CLOSEST) ** TRIALS
-    means = 1 / _inverse_mean(steps, profile + trials[:, None])
+    means = 1 / inverse_mean(steps, profile + trials[:, None])
     if not means[0] < goal:
         return 0 * mean
     pinch = math.exp(np.interp(goal, means, np.log(trials)))
     for _ in range(20):
         moved = pinch * (1 + 1j * IMAGINARY)
-        found = 1 / _inverse_mean(steps, profile + moved)
+        found = 1 / inverse_mean(steps, profile + moved)
         slope = found.imag / IMAGINARY
         pinch *= math.exp(min(max(step := (goal - found.real) / slope, -1.0), 1.0))
         if not abs(step) > 1e-7:
             break
-    return pinch * (1 + 1j * (mean - 1 / _inverse_mean(widths, shape + pinch)).imag / slope)
+    return pinch * (1 + 1j * (mean - 1 / inverse_mean(widths, shape + pinch)).imag / slope)
 
 
 class CurvePair:
@@ -92,13 +90,13 @@ class CurvePair:
 
     def __init__(
         self,
-        hot: Sequence[Side],
-        cold: Sequence[Side],
+        along: Sections,
+        sections: int,
         flashes: Flashes,
         by_ends: bool = False,
         films: Sequence[Expr] = (),
-        sections: int = 0,
     ) -> None:
+        self._along, (hot, cold) = along, (curve.passages() for curve in along.sides.values())
         self.passages = [Passage(side, flashes) for side in (*hot, *cold)]
         self._hot, self._by_ends, self.outputs = len(hot), by_ends, 5 + bool(films)
         self.inputs = [*films, *(expr for passage in self.passages for expr in passage.inputs)]
@@ -121,12 +119,13 @@ class CurvePair:
         moved = inputs + self._moves
         own, films, parts = self._split(moved)
         ease, UA = own.T
-        duties = [u[:, :1] * (u[:, 3:4] - u[:, 4:5]) for u in parts]
+        duties = _duties(parts)
         if self._is_sharp:
-            nodes = nodes_of(self.passages, parts, self._sections)
+            nodes = nodes_of(self.passages, parts, self._sections, self._along.cuts)
             z, differences, (T_hot, T_cold) = nodes.z_steps, nodes.steps, nodes.temperatures
         else:
-            z, differences, T_hot, T_cold = self._between_lines(parts, duties)
+            lines = [passage.line(u) for passage, u in zip(self.passages, parts, strict=True)]
+            z, differences, T_hot, T_cold = self._between(lines, duties)
         if not np.isfinite(differences).all():
             shape = (1, self.outputs, len(moved))
             return np.full(shape[:2], np.nan), np.full(shape, np.nan)
@@ -160,9 +159,15 @@ class CurvePair:
         own, films, *parts = (inputs[:, part] for part in self._parts)
         return own, films, [p.completed(u) for p, u in zip(self.passages, parts, strict=True)]
 
-    def _between_lines(self, parts: list[np.ndarray], duties: list[np.ndarray]) -> Any:
+    def resolved(self, inputs: list[float]) -> Line:
+        """The true temperature difference at close shares of the duty, from the `inputs`."""
+        parts = self._split(np.array([[0.0, 0.0, *inputs]]))[2]
+        lines = [passage.resolved(u) for passage, u in zip(self.passages, parts, strict=True)]
+        z, differences = self._between(lines, _duties(parts))[:2]
+        return np.ravel(z.real), np.ravel(differences.real)
+
+    def _between(self, lines: list[Line], duties: list[np.ndarray]) -> Any:
         """Places and their differences, and the temperatures of the hot and of the cold side."""
-        lines = [passage.line(u) for passage, u in zip(self.passages, parts, strict=True)]
         if not all(np.isfinite(T).all() for _, T in lines):
             return (np.array(np.nan),) * 4
         (z_hot, T_hot), (z_cold, T_cold) = (
@@ -188,13 +193,13 @@ class CurvePair:
     def inside(self, inputs: list[float]) -> tuple[Nodes, dict[str, float], dict[str, list[float]]]:
         """The full model's nodes; its sums over them; and p and h at the nodes of each side."""
         _, films, parts = self._split(np.array([inputs]))
-        nodes = nodes_of(self.passages, parts, self._sections)
+        nodes = nodes_of(self.passages, parts, self._sections, self._along.cuts)
         widths, steps = np.diff(nodes.z_steps), nodes.steps.real
         profile = (1.0, steps[:, [0, -1]]) if self._by_ends else (widths, steps)
-        sums = {"inverse_difference": _inverse_mean(*profile)}
+        sums = {"inverse_difference": inverse_mean(*profile)}
         if films.size:
             weights = widths * self._resistances(films, parts, nodes.z_steps)
-            sums["resistance"] = _inverse_mean(weights, steps)
+            sums["resistance"] = inverse_mean(weights, steps)
         states = [p.states(u, nodes.z) for p, u in zip(self.passages, parts, strict=True)]
         columns = {
             f"{name}_{side}": state[i][0].tolist()

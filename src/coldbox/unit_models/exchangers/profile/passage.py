@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.core import is_fixed, value
+from scipy.fft import dct
 
 from coldbox.algebra import Expr
 from coldbox.unit_models.exchangers.profile.curves import Side, positive_share
@@ -12,7 +13,10 @@ from coldbox.unit_models.unit import Flashes
 
 DEGREE, BOILING_DEGREE = 8, 2
 """Of the polynomial for the temperature in a zone; the latter where a pure fluid boils."""
-REFINEMENT = 3
+REFINEMENT, CLOSE_REFINEMENT = 3, 24
+"""So many points of a line are interpolated for each node: for a search, and to judge a grid."""
+RESOLVED, MOST_HALVINGS = 2e-3, 8
+"""K that the last two terms of a zone's polynomial may come to, or else the zone is halved."""
 BENDINGS, SETTLED = 40, 1e-5
 """Rounds in which a boundary that a pressure drop bends is found, and to how many J/kg."""
 
@@ -21,9 +25,9 @@ Line = tuple[np.ndarray, np.ndarray]
 
 
 @cache
-def _grid(degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _grid(degree: int, refinement: int = REFINEMENT) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Chebyshev's nodes in [0, 1], finer ones, and the interpolation from those to these."""
-    nodes, fine = (-np.cos(np.linspace(0, np.pi, n + 1)) for n in (degree, REFINEMENT * degree))
+    nodes, fine = (-np.cos(np.linspace(0, np.pi, n + 1)) for n in (degree, refinement * degree))
     basis = np.polynomial.chebyshev.chebvander
     weights = basis(fine, degree) @ np.linalg.inv(basis(nodes, degree))
     return (1 + nodes) / 2, (1 + fine) / 2, weights.T
@@ -74,7 +78,8 @@ class Passage:
             self._last = key, self._line(u)
         return self._last[1]
 
-    def _line(self, u: np.ndarray) -> Line:
+    def _zones(self, u: np.ndarray) -> list[tuple[np.ndarray, np.ndarray, int]]:
+        """The start and the width of each phase, and the degree of its polynomial."""
         h_warm, (above_warm, above_cold) = u[:, 3:4], self._above_boundaries(u)
         kinks = above_warm / (above_warm - above_cold)
         kinks = kinks[:, (kinks[0].real > 1e-7) & (kinks[0].real < 1 - 1e-7)]
@@ -84,8 +89,32 @@ class Passage:
             middle = (start[0] + end[0]).real / 2
             below = ((above_warm[0] + middle * (above_cold[0] - above_warm[0])).real < 0).sum()
             boils = not self._components and (self._is_wet or below == 1)
-            zones.append((start, end - start, *_grid(BOILING_DEGREE if boils else DEGREE)))
-        z = np.hstack([edges[:, :1], *(at + width * nodes[1:] for at, width, nodes, *_ in zones)])
+            zones.append((start, end - start, BOILING_DEGREE if boils else DEGREE))
+        return zones
+
+    def resolved(self, u: np.ndarray) -> Line:
+        """As `line`, with each zone halved until its polynomial is true, at many more points."""
+        waiting, pieces = self._zones(u), []
+        for halvings in range(MOST_HALVINGS + 1):
+            z = [start + width * _grid(degree)[0] for start, width, degree in waiting]
+            ends = np.cumsum([each.shape[1] for each in z])[:-1]
+            found = np.split(self._temperatures(u, np.hstack(z)).real, ends, axis=1)
+            zones, waiting = waiting, []
+            for (start, width, degree), T in zip(zones, found, strict=True):
+                terms = np.abs(dct(T[0], type=1)) / degree
+                if terms[max(degree - 1, 2) :].sum() > RESOLVED and halvings < MOST_HALVINGS:
+                    waiting += [(at, width / 2, DEGREE) for at in (start, start + width / 2)]
+                else:
+                    _, fine, weights = _grid(degree, CLOSE_REFINEMENT)
+                    pieces.append((start + width * fine, T @ weights))
+            if not waiting:
+                break
+        shares, temperatures = zip(*sorted(pieces, key=lambda piece: piece[0][0, 0]), strict=True)
+        return np.maximum.accumulate(np.hstack(shares), axis=1), np.hstack(temperatures)
+
+    def _line(self, u: np.ndarray) -> Line:
+        zones = [(start, width, *_grid(degree)) for start, width, degree in self._zones(u)]
+        z = np.hstack([zones[0][0], *(at + width * nodes[1:] for at, width, nodes, *_ in zones)])
 
         T = self._temperatures(u, z)
         shares, temperatures, first = [z[:, :1]], [T[:, :1]], 0

@@ -2,8 +2,9 @@
 
 The position z is the share of the duty, from 0 at the warm end to 1 at the cold one. Enthalpies
 and pressures are linear in z. The phase boundaries of both streams cut z into zones; a boundary
-that a stream does not reach lies at an end, and its zone is empty. Each zone has the same number
-of equal sections, with a full thermodynamic state on each side of each node.
+that a stream does not reach lies at an end, and its zone is empty. A zone whose profile is too
+curved is cut into parts (see `refinement.py`), each of which then counts as a zone. Each zone has
+the same number of equal sections, with a full thermodynamic state on each side of each node.
 
 Within a zone the profile is smooth. So each section is cut again into steps, at which the
 temperature difference is interpolated between the nodes, and each step takes the logarithmic mean.
@@ -42,6 +43,14 @@ from coldbox.variables import Quantity
 STEPS = 4
 STENCIL = 6
 WEIGHT = Kind("weight", "1/K", typical=0.01)
+
+Cuts = frozenset[tuple[int, float]]
+"""Each has the number of a zone between two kinks, and the share of it at which it is cut."""
+
+
+def parts_of(cuts: Cuts, zone: int) -> list[tuple[float, float]]:
+    """From which share of a zone to which each of its parts goes."""
+    return list(pairwise([0.0, *sorted(share for number, share in cuts if number == zone), 1.0]))
 
 
 @cache
@@ -103,12 +112,30 @@ class Sections(ScalarBlock):
         self.sides: dict[str, Any] = {"hot": hot, "cold": cold}
         self._count, self._floor, self._mirrored = count, floor, mirrored
         self._runs = [*hot.add_kinks(self, "hot"), *cold.add_kinks(self, "cold")]
+        self.kinks = [z for run in self._runs for z in run]
+        self._at_each_end = hot.kinks_at_each_end + cold.kinks_at_each_end
+        self.cuts: Cuts = frozenset()
         self.is_folded, self.folded_least = True, Quantity(TEMPERATURE_DIFFERENCE)
         self.least = Least([self.folded_least])
         """Of the temperature differences."""
 
+    def edges_among(self, kinks: np.ndarray) -> np.ndarray:
+        """Those of the uncut zones, from the values of the `kinks` in each lane of a batch."""
+        inner = np.sort(kinks, axis=0)[self._at_each_end : len(kinks) - self._at_each_end]
+        return np.pad(inner.clip(0, 1), ((1, 1), (0, 0)), constant_values=((0, 1), (0, 0)))
+
     def unfold(self) -> None:
-        count, self._zones = self._count, list(pairwise([0.0, *self._edges(), 1.0]))
+        """Write the nodes, or write them anew for other `cuts`."""
+        if self.is_folded:
+            self._uncut = list(pairwise([0.0, *self._edges(), 1.0]))
+            self.del_component(self.folded_least)
+        self.del_component("node")
+        inner = [
+            shared(start + share * (end - start)) if share < 1 else end
+            for number, (start, end) in enumerate(self._uncut)
+            for _, share in parts_of(self.cuts, number)
+        ]
+        count, self._zones = self._count, list(pairwise([0.0, *inner]))
         self.positions: list[Expr] = [0.0] + [
             end if k == count else shared(start + (end - start) * (k / count))
             for start, end in self._zones
@@ -136,14 +163,13 @@ class Sections(ScalarBlock):
             self.steps.append(differences[k + 1])
         self.weigh(self._floor, self._mirrored)
         self.least.replace(self.steps)
-        self.del_component(self.folded_least)
         self.is_folded = False
 
     def weigh(self, floor: Expr, mirrored: bool) -> None:
         """Write the equations of the nodes' weights, or write them anew."""
         count = self._count
         shares: list[list[Expr]] = [[] for _ in self.positions]
-        self._floor = floor
+        self._floor, self._mirrored = floor, mirrored
         self._inverse_means: list[list[Expr]] = [[] for _ in self._zones]
         self._before_zone: list[Expr] = []
         for zone, (start, end) in enumerate(self._zones):
@@ -179,10 +205,9 @@ class Sections(ScalarBlock):
                     edges[i - 1 : i + 1] = minimum(*pair, 1e-7), maximum(*pair[::-1], 1e-7)
             if len(edges) > 4:  # as variables, or the expressions would nest ever deeper
                 edges = [self._variable(z) for z in edges]
-        at_ends = sum(side.kinks_at_each_end for side in self.sides.values())
-        inner = edges[at_ends : len(edges) - at_ends]
+        inner = edges[self._at_each_end : len(edges) - self._at_each_end]
         # Rounding pushes kinks that share an end just past it, where a composite curve is steep.
-        return [clip(z, 0.0, 1.0) for z in inner] if at_ends else inner
+        return [clip(z, 0.0, 1.0) for z in inner] if self._at_each_end else inner
 
     def _variable(self, z: Expr) -> Expr:
         variable = self.edge.add()
@@ -211,10 +236,11 @@ class Sections(ScalarBlock):
         return zones
 
     def total(self, name: str, expr: Expr = None) -> Quantity:
-        """A variable for a sum over the nodes, which may be given later."""
+        """A variable for a sum over the nodes, which may be given later, or anew."""
         if self.component(name) is None:
             self.add_component(name, Quantity(COEFFICIENT, guess=1.0))
         if expr is not None:
+            self.del_component(f"{name}_sum")
             self.add_component(f"{name}_sum", Constraint(expr=self.component(name) == expr))
         return self.component(name)
 

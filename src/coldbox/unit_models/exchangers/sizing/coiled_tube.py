@@ -90,14 +90,8 @@ class CoiledTube(Sizing):
         films.outside = Constraint(
             expr=films.winding == 1 / (WINDING.alpha_of_channel(G2, de) * phi)
         )
-        films.node = Block(range(len(along.positions)))
-        for node, forward, back in zip(films.node.values(), *along.states.values(), strict=True):
-            in_tube = films.tube / forward.mean(TUBE.alpha_of_fluid)
-            outside = films.winding / back.mean(WINDING.alpha_of_fluid)
-            node.inverse_k = Quantity(COEFFICIENT)
-            node.in_series = Constraint(expr=node.inverse_k == in_tube + outside)
-        inverse_k = [node.inverse_k for node in films.node.values()]
-        area_per_duty = along.integral("resistance", inverse_k)
+        self.integrate(exchanger)
+        area_per_duty = along.total("resistance")
 
         self.area = Quantity(AREA)
         self.area.exists_if = sized = exchanger.sized_if
@@ -123,10 +117,24 @@ class CoiledTube(Sizing):
                 ("hot", TUBE, (G1, d1), length_per_resistance, hot.warm),
                 ("cold", WINDING, (G2, de), height_per_resistance, cold.cold),
             ):
-                nodes = zip(inverse_k, along.states[name], strict=True)
-                local = [r * state.mean(film.gradient_of_fluid) for r, state in nodes]
-                total = along.integral(f"{name}_friction", local)
+                total = along.total(f"{name}_friction")
                 friction = film.gradient_of_channel(*channel) * path * total
                 self.lose_pressure(exchanger, name, shared(friction), inlet.p)
         if self.heat_leak:
             self.lose_cold(exchanger, cold, 1.1 * pi * self.shell_diameter * self.height)
+
+    def integrate(self, exchanger: Counterflow) -> None:
+        along, films = exchanger.along, self.films
+        films.del_component("node")
+        films.node = Block(range(len(along.positions)))
+        for node, forward, back in zip(films.node.values(), *along.states.values(), strict=True):
+            in_tube = films.tube / forward.mean(TUBE.alpha_of_fluid)
+            outside = films.winding / back.mean(WINDING.alpha_of_fluid)
+            node.inverse_k = Quantity(COEFFICIENT)
+            node.in_series = Constraint(expr=node.inverse_k == in_tube + outside)
+        inverse_k = [node.inverse_k for node in films.node.values()]
+        along.integral("resistance", inverse_k)
+        for name, film in (("hot", TUBE), ("cold", WINDING)) if self.pressure_drop else ():
+            nodes = zip(inverse_k, along.states[name], strict=True)
+            local = [r * state.mean(film.gradient_of_fluid) for r, state in nodes]
+            along.integral(f"{name}_friction", local)

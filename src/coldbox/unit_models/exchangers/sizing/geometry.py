@@ -52,6 +52,10 @@ class Sizing(Part):
     def equations(self, exchanger: Counterflow, hot: Side, cold: Side) -> None:
         raise NotImplementedError
 
+    def integrate(self, exchanger: Counterflow) -> None:
+        """Write the films at the exchanger's nodes and their sums, or write them anew."""
+        raise NotImplementedError
+
     def diameter(self, side: str) -> Expr:
         """Of the Reynolds number."""
         raise NotImplementedError

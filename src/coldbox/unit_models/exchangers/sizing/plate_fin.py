@@ -131,6 +131,32 @@ class PlateFin(Sizing):
             sections[each.label] = Derived(AREA, flow / G[each.label])
             self.add_component(f"{each.label}_flow_section", sections[each.label])
 
+        self.integrate(exchanger)
+        sized, duty = exchanger.sized_if, (1 + self.area_margin) * exchanger.duty
+        self.length = Derived(LENGTH, duty * along.total("resistance"), sized)
+        wetted = 0.0
+        for each in channels:
+            label, length = each.label, self.length
+            if not each.is_alone:
+                own = along.total(f"{label}_resistance")
+                self.add_component(f"{label}_length", length := Derived(LENGTH, duty * own, sized))
+            wetted += 4 * sections[label] / d * length
+            if self.pressure_drop:
+                friction = duty * along.total(f"{label}_friction")
+                self.lose_pressure(exchanger, label, shared(friction), each.inlet.p)
+        self.area = Quantity(AREA, doc="wetted, of all passages")
+        self.area.exists_if = sized
+        self.heat_transfer = Constraint(expr=self.area == wetted)
+        frontal = sum(sections.values()) * (s + t) * (h + t + self.plate_thickness) / (s * h)
+        self.width = Derived(LENGTH, sqrt(frontal))
+        self.volume = Derived(CORE_VOLUME, frontal * self.length)
+        if self.heat_leak:
+            self.lose_cold(exchanger, cold, 1.1 * 4 * self.width * self.length)
+
+    def integrate(self, exchanger: Counterflow) -> None:
+        along, channels, d = exchanger.along, exchanger.channels(), self.hydraulic_diameter
+        sections = {each.label: self.component(f"{each.label}_flow_section") for each in channels}
+        self.del_component("node")
         self.node = Block(range(len(along.positions)))
         films = {each.label: self._films(each) for each in channels}
         lengths: list[Expr] = []
@@ -150,27 +176,15 @@ class PlateFin(Sizing):
                 for label, parts in beside.items():
                     parts.append((shared(presence[label] * lengths[-1]), films[label][k]))
 
-        sized, duty = exchanger.sized_if, (1 + self.area_margin) * exchanger.duty
-        self.length = Derived(LENGTH, duty * along.total("resistance", sum(lengths)), sized)
-        wetted = 0.0
+        along.total("resistance", sum(lengths))
         for each in channels:
-            label, parts, length = each.label, beside[each.label], self.length
+            label, parts = each.label, beside[each.label]
             if not each.is_alone:
-                own = along.total(f"{label}_resistance", sum(part for part, _ in parts))
-                self.add_component(f"{label}_length", length := Derived(LENGTH, duty * own, sized))
-            wetted += 4 * sections[label] / d * length
+                along.total(f"{label}_resistance", sum(part for part, _ in parts))
             if self.pressure_drop:
+                G = self.component(self.mass_velocities[label])
                 losses = sum(part * film.fins.f * film.volume for part, film in parts)
-                friction = duty * along.total(f"{label}_friction", 2 * G[label] ** 2 / d * losses)
-                self.lose_pressure(exchanger, label, shared(friction), each.inlet.p)
-        self.area = Quantity(AREA, doc="wetted, of all passages")
-        self.area.exists_if = sized
-        self.heat_transfer = Constraint(expr=self.area == wetted)
-        frontal = sum(sections.values()) * (s + t) * (h + t + self.plate_thickness) / (s * h)
-        self.width = Derived(LENGTH, sqrt(frontal))
-        self.volume = Derived(CORE_VOLUME, frontal * self.length)
-        if self.heat_leak:
-            self.lose_cold(exchanger, cold, 1.1 * 4 * self.width * self.length)
+                along.total(f"{label}_friction", 2 * G**2 / d * losses)
 
     def _films(self, channel: Channel) -> list[Block]:
         films, G = [], self.component(self.mass_velocities[channel.label])
