@@ -14,6 +14,7 @@ from coldbox.flowsheets.expressions import Expression
 from coldbox.flowsheets.flowsheet import Flowsheet
 from coldbox.flowsheets.network import Network, attach
 from coldbox.flowsheets.settings import Settings
+from coldbox.flowsheets.solving.other_solutions import ANOTHER_SOLUTION
 from coldbox.flowsheets.wiring import Link
 from coldbox.quantities import NUMBER, SI, Kind
 from coldbox.results.result import Result
@@ -40,6 +41,8 @@ class OperationSettings(Settings):
         self.columns: dict[str, list[Any]] = {}
         self.remarks: Mapping[str, Sequence[str]] = {}
         self.doubts: Sequence[str] = ()
+        self.second_solutions: list[str] = []
+        """What the points have said of those, each solved alone."""
         self.scenarios: Mapping[str, Sequence[Any]] = {}
         """The whole table, as it was read."""
         self.anchor: list[tuple[Any, float]] = []
@@ -123,6 +126,18 @@ class OperationSettings(Settings):
                 "a point, as in suction@1.p"
             ) from None
 
+    def _broken(self, result: Result) -> list[list[str]]:
+        """The names of each point's broken limits."""
+        places = [(entry["unit"] or entry["limit"], entry["limit"]) for entry in result.violated]
+        return [
+            [limit for place, limit in places if re.search(rf"@{number}\b", place)]
+            for number in range(1, len(self.points) + 1)
+        ]
+
+    def working_units(self, result: Result) -> list[str]:
+        points = zip(self.points, self._broken(result), strict=True)
+        return [u.label for point, broken in points if not broken for u in point.units.values()]
+
     def finish(self, result: Result) -> None:
         import pandas
 
@@ -138,11 +153,8 @@ class OperationSettings(Settings):
         for name in (*varied, *plant.results):
             table[name] = [_number(point.settings[name]) for point in self.points]
         result._kinds |= {name: plant[name].kind for name in table if name in plant.names()}
-        places = [(entry["unit"] or entry["limit"], entry["limit"]) for entry in result.violated]
-        broken = [
-            [limit for place, limit in places if re.search(rf"@{number}\b", place)]
-            for number in range(1, len(self.points) + 1)
-        ]
+        broken = self._broken(result)
+        result.warnings += self.second_solutions
         table["status"] = ["infeasible" if limits else "solved" for limits in broken]
         table |= {"violated": broken, "message": [None] * len(broken)}
         table["warnings"] = [
@@ -207,6 +219,11 @@ class Operation(Flowsheet):
                 )
             point = copy.deepcopy(plant)
         self.settings.points.append(point)
+        self.settings.second_solutions += [
+            f"{at_point('point', number)}: at the values of the case, {text}"
+            for text in alone.warnings
+            if text.startswith(ANOTHER_SOLUTION)
+        ]
         point.network.model.del_component("scaling_factor")
         self.network.model.add_component(f"point_{number}", point.network.model)
         for own, common in ((point.units, self.units), (point.streams, self.streams)):

@@ -248,6 +248,10 @@ class Settings:
         """About the input, whatever its solution is."""
         return []
 
+    def working_units(self, result: Result) -> list[str]:
+        """Those of an infeasible result whose warnings still count."""
+        return []
+
     def finish(self, result: Result) -> None:
         """Add what only this kind of plant can say of a solution that the model holds."""
 

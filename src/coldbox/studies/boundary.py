@@ -46,6 +46,9 @@ class Point:
     def distance(self, other: "Point") -> float:
         return float(np.linalg.norm(self.place - other.place))
 
+    def is_apart_from(self, *others: "Point") -> bool:
+        return all(self.distance(other) > SAME_POINT for other in others)
+
 
 @recorded
 @on_fine_grids
@@ -145,7 +148,7 @@ class Tracer:
             if p.distance(q) > SAME_POINT
         ]
         hopeless: set[int] = set()
-        while len(outline) < count + 100:
+        for _ in range(3 * (count + 100)):
             pairs = enumerate(zip(outline, outline[1:] + outline[:1], strict=True))
             stretches = [
                 (p.doubt(q), p.distance(q), i, p, q) for i, (p, q) in pairs if id(p) not in hopeless
@@ -153,9 +156,14 @@ class Tracer:
             if not stretches:
                 break
             doubt, length, i, p, q = max(stretches, key=lambda stretch: stretch[:2])
-            if not doubt and len(outline) >= count:
+            if len(outline) >= count + (100 if doubt else 0):
                 break
             found = self._corner(p, q) if doubt == 2 else None
+            if found is not None and not found.is_apart_from(p, q):
+                if found.shared_with(p) and found.shared_with(q):  # that end was just short of it
+                    outline[(i + (found.distance(q) < found.distance(p))) % len(outline)] = found
+                    continue
+                found = None
             found = found or (self._halfway(p, q) if length > 4 * SAME_POINT else None)
             if found is None:
                 hopeless.add(id(p))
@@ -176,12 +184,12 @@ class Tracer:
         across = np.arange(2) != np.abs(chord).argmax()
         outwards, room = np.sign([chord[1], -chord[0]]) * across, p.distance(q) * across
         found = self._farthest(p, q, outwards, middle - room, middle + room)
-        return None if found is None else replace(found, midway=True)
+        return replace(found, midway=True) if found and found.is_apart_from(p, q) else None
 
     def _farthest(
         self, p: Point, q: Point, direction: np.ndarray, low: np.ndarray, high: np.ndarray
     ) -> Point | None:
-        """A new point of the boundary, inside a box of shares of the ranges."""
+        """A point of the boundary, inside a box of shares of the ranges."""
         search = self.search
         search.low, search.high = (
             self._low + self._span * np.clip(end, 0, 1) for end in (low, high)
@@ -192,8 +200,4 @@ class Tracer:
         if outcome is None or outcome.conflict is not None:
             return None
         found = self.point(outcome)
-        return (
-            found
-            if found.labels and min(found.distance(p), found.distance(q)) > SAME_POINT
-            else None
-        )
+        return found if found.labels else None

@@ -29,7 +29,9 @@ class NonlinearProgram:
         self.equations = equations = simulator.equations
         own = list(simulator.design_limits.conditions)
         self.limits = (
-            Limits(equations, own + goal.bounds) if goal.bounds else simulator.design_limits
+            Limits(equations, own + goal.bounds, simulator.idle)
+            if goal.bounds
+            else simulator.design_limits
         )
         self.of_units = np.arange(len(self.limits.conditions)) < len(own)
         self.varied = equations.columns(r.variable for r in goal.ranges)

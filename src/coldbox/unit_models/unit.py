@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, Protocol, TypeAlias
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from typing import Any, ClassVar, Literal, Protocol, TypeAlias, get_args
 
 from pyomo.core import Constraint, Var, value
 from pyomo.core.base.constraint import ConstraintList
 
-from coldbox.algebra import Expr, log, shared, sqrt
-from coldbox.errors import InputError
+from coldbox.algebra import Expr, log, minimum, shared, sqrt
+from coldbox.errors import InputError, unknown
 from coldbox.procedures import Procedure, StandIn, Usual
 from coldbox.properties import Medium
 from coldbox.quantities import CONDUCTANCE, Kind
@@ -51,6 +52,7 @@ COUNTERFLOW = tuple(
     for side in ("hot", "cold")
     for end in ("in", "out")
 )
+ExchangeKind: TypeAlias = Literal["work", "heat", "load", "matter", "inner"]
 Profile: TypeAlias = Mapping[str, Sequence[float]]
 
 
@@ -72,13 +74,26 @@ class Exchange:
     What is "inner" passes from one unit of the plant to another.
     """
 
-    kind: Literal["work", "heat", "load", "matter", "inner"]
+    kind: ExchangeKind
     energy: Expr
     entropy: Expr = 0.0
+    """Of heat, the energy over the temperature at which it crosses."""
     source: Stream | None = None
     """The stream that matter is taken from."""
     masses: Mapping[str, Expr] = field(default_factory=dict)
     """In kg/s, by substance: what enters with it, or what a reaction makes."""
+
+    def __post_init__(self) -> None:
+        if self.kind not in get_args(ExchangeKind):
+            raise unknown("kind of Exchange", self.kind, get_args(ExchangeKind))
+
+    def with_entropy(self, streams: Sequence[Stream]) -> "Exchange":
+        """Heat that leaves with none stated takes that of the coldest of the streams."""
+        is_stated = not isinstance(self.entropy, float | int) or self.entropy
+        if is_stated or self.kind not in ("heat", "load") or not streams:
+            return self
+        coldest = reduce(minimum, [stream.T for stream in streams])
+        return replace(self, entropy=minimum(self.energy, 0.0) / coldest)
 
 
 @dataclass(frozen=True)
@@ -170,7 +185,7 @@ class Unit(Part):
         self, inlets: Sequence[Stream], outlets: Sequence[Stream], *exchanges: Exchange
     ) -> None:
         """Record the unit's `exchanges`, and add its `entropy_generation`."""
-        self.exchanges += exchanges
+        self.exchanges += [exchange.with_entropy([*inlets, *outlets]) for exchange in exchanges]
         self.entropy_generation = entropy_balance(
             inlets, outlets, sum(exchange.entropy for exchange in self.exchanges)
         )

@@ -8,16 +8,15 @@ enough for its tolerance.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr, minimum, positive
+from coldbox.algebra import Expr
 from coldbox.properties.medium import QUALITY_SLACK, OnePhase
 from coldbox.quantities import CONDUCTANCE, MASS_FLOW, POWER, TEMPERATURE
 from coldbox.solver.compile.equations import Readable
-from coldbox.unit_models import Exchange, Stream, Unit
+from coldbox.unit_models import Stream, Unit
 
 BALANCED = 1e-6
 """Of a unit's flow; for energy, of that flow times cp T and of its work and heat."""
@@ -41,14 +40,6 @@ class Fault:
 
     def __str__(self) -> str:
         return f"{self.unit}: {self.text}"
-
-
-def _entropy_of(exchange: Exchange, streams: list[Stream]) -> Expr:
-    """Heat that leaves without a stated entropy may leave at the unit's lowest temperature."""
-    is_stated = not isinstance(exchange.entropy, float | int) or exchange.entropy
-    if is_stated or exchange.kind not in ("heat", "load") or not streams:
-        return exchange.entropy
-    return -positive(-exchange.energy) / reduce(minimum, [stream.T for stream in streams])
 
 
 class Check:
@@ -98,9 +89,8 @@ class Check:
             for subject, content, slack, factor in carried:
                 terms.setdefault(subject, []).append((sign, slack, 0, flow, place(content), factor))
         for exchange in unit.exchanges:
-            entropy = _entropy_of(exchange, [stream for _, stream in streams])
-            amounts = [*exchange.masses.items(), (ENERGY, exchange.energy), (ENTROPY, entropy)]
-            for subject, amount in amounts:
+            amounts = {**exchange.masses, ENERGY: exchange.energy, ENTROPY: exchange.entropy}
+            for subject, amount in amounts.items():
                 terms.setdefault(subject, []).append((1, 0, BALANCED, place(amount), one, one))
         return terms
 

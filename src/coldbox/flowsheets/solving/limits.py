@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from coldbox.algebra import Expr, Least
+from coldbox.flowsheets.solving.idle import Idle
 from coldbox.flowsheets.specification import owner, quantity_name
 from coldbox.quantities import NO_SIZE, NUMBER, Kind
 from coldbox.solver.compile.equations import Readable, scaled_to_plant
@@ -100,8 +101,9 @@ def model_conditions(equations: Readable) -> list[Condition]:
 class Limits:
     """`margins` has a row for each term of each condition, which is negative where it is broken."""
 
-    def __init__(self, equations: Readable, conditions: Sequence[Condition]) -> None:
-        self.conditions, self._equations = conditions, equations
+    def __init__(self, equations: Readable, conditions: Sequence[Condition], idle: Idle) -> None:
+        self.conditions, self._equations, self._idle = conditions, equations, idle
+        self._parts = [None if c.source is None else owner(c.source) for c in conditions]
         self._typical = np.array([c.kind.typical for c in conditions])
         self._extensive = np.array([c.kind.extensive for c in conditions], dtype=bool)
         self.tolerances = np.array([c.tolerance or 0.0 for c in conditions])
@@ -151,7 +153,7 @@ class Limits:
         tolerance = np.where(
             self.tolerances, self.tolerances, RELATIVE_TOLERANCE * self.scales(x).T
         )
-        broken = ~(-tolerance <= self.least_margins(x).T)
+        broken = ~(-tolerance <= self.least_margins(x).T) & ~self._idle(self._parts, x).T
         others = (broken & ~self._assumed).any(axis=-1, keepdims=True)
         return broken & ~(self._assumed & others)
 

@@ -11,6 +11,7 @@ DIFFERENT = 1e-3
 NO_FLOW = 1e-7
 """Of the largest flow. A shut branch may be in any state."""
 MOST_LISTED = 8
+ANOTHER_SOLUTION = "the plant has another solution inside its limits"
 KINDS = {"p": PRESSURE, "T": TEMPERATURE, "mass_flow": MASS_FLOW}
 
 Streams = Mapping[str, Mapping[str, Any]]
@@ -34,8 +35,7 @@ def _differences(ours: Streams, theirs: Streams) -> list[str]:
 
 def other_solutions(ours: Streams, others: Iterable[Streams]) -> list[str]:
     warnings = (
-        f"the plant has another solution inside its limits, with {listing(differences)}; "
-        "[guesses] can choose"
+        f"{ANOTHER_SOLUTION}, with {listing(differences)}; [guesses] can choose"
         for theirs in others
         if (differences := _differences(ours, theirs))
     )

@@ -9,6 +9,7 @@ import numpy as np
 from coldbox.errors import InputError
 from coldbox.flowsheets.solving.check import Check, Fault
 from coldbox.flowsheets.solving.grids import GridCheck, Grids
+from coldbox.flowsheets.solving.idle import Idle
 from coldbox.flowsheets.solving.limits import Limits, model_conditions
 from coldbox.flowsheets.solving.tables import States, Table
 from coldbox.flowsheets.solving.warnings import Warnings
@@ -38,9 +39,10 @@ def rejection(faults: list[Fault]) -> tuple[Status, list[dict[str, Any]], str]:
 class Readout:
     def __init__(self, equations: Readable, units: Mapping[str, Unit]) -> None:
         self.equations, self._units = equations, units
-        self.limits = Limits(equations, model_conditions(equations))
-        self.states = States(equations)
-        self.warnings = Warnings(equations, units, self.states)
+        self.idle = idle = Idle(equations)
+        self.limits = Limits(equations, model_conditions(equations), idle)
+        self.states = States(equations, idle)
+        self.warnings = Warnings(equations, units, self.states, idle)
         self._tables: dict[tuple, Table] = {}
 
     @cached_property
@@ -65,7 +67,7 @@ class Readout:
     def design_limits(self) -> Limits:
         """What an optimiser must keep to."""
         enforced = [c.in_design() for c in self.limits.conditions if not c.assumed]
-        return Limits(self.equations, enforced + self.states.ranges())
+        return Limits(self.equations, enforced + self.states.ranges(), self.idle)
 
     def is_workable(self, x: np.ndarray) -> bool:
         return not (self.limits.broken(x) or self.states.range_fault(x) or self.check(x))
@@ -113,7 +115,7 @@ class Readout:
             result.status, result.message = "infeasible", result.violated[0]["message"]
             return
         result.warnings += self.states.doubts(x)
-        result.warnings += self.warnings.of_units(self._units, result.profiles)
+        result.warnings += self.warnings.of_units(x, self._units, result.profiles)
         for name, unit in self._units.items():
             for key, (kind, figure) in unit.figures(result._streams).items():
                 result.units[name][key], result._kinds[f"{name}.{key}"] = figure, kind

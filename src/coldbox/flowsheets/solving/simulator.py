@@ -185,7 +185,10 @@ class Simulator(Readout):
                 (other.workable if self.is_workable(x) else other.unworkable).append(x)
             elif may_start_cold:
                 self.cold_start.solve(other, BRIEF)
-            if other.best is None or self.states.range_fault(other.best):
+            if other.best is None:
+                continue
+            if fault := self.states.range_fault(other.best):
+                found.obstacle = None if self.limits.broken(other.best) else fault
                 continue
             if other.workable or not self.waivers.are_in_the_way(other.best, columns):
                 return other

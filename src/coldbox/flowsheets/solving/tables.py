@@ -1,13 +1,15 @@
 """The quantities, states and profiles of a plant, each evaluated in one call."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from coldbox.algebra import Expr
 from coldbox.errors import listing
+from coldbox.flowsheets.solving.idle import Idle
 from coldbox.flowsheets.solving.limits import Condition
 from coldbox.flowsheets.specification import owner
 from coldbox.properties.medium import Medium
@@ -22,8 +24,6 @@ OFF, SATURATED = "off_saturation", 1.0
 """A stream's figure of that name, and the J/kg within which it is nil."""
 INSIDE = 1e-4
 """The share by which a design stays below the highest pressure, where a dome has a corner."""
-NO_FLOW = 1e-9
-"""Of the largest flow."""
 ROUNDING = 1e-18
 """In SI units. What is smaller is a solver's residue of zero."""
 
@@ -64,14 +64,15 @@ class Table:
 class States:
     """The streams and the named points inside units."""
 
-    def __init__(self, equations: Readable) -> None:
-        self._equations = equations
+    def __init__(self, equations: Readable, idle: Idle) -> None:
+        self._equations, self._idle = equations, idle
         blocks = equations.model.block_data_objects(active=True)
         self._blocks = [
             block
             for block in blocks
             if hasattr(block, "region") and not getattr(block, "imagined", False)
         ]
+        self._parts = [b if isinstance(b, Stream) else owner(b) for b in self._blocks]
         media = {type(block.state.medium) for block in self._blocks}
         self._may_doubt = any(medium.doubts is not Medium.doubts for medium in media)
         self._table = Table(
@@ -92,13 +93,18 @@ class States:
             },
         )
 
+    def _at_work(self, x: np.ndarray) -> Iterator[tuple[Any, dict[str, Any]]]:
+        """The blocks that are not idle, each with its values."""
+        pairs = zip(self._blocks, self._table.grouped(x).values(), strict=True)
+        return compress(pairs, ~self._idle(self._parts, x))
+
     def range_fault(
         self, x: np.ndarray, names: Sequence[str] = ("p", "T", "quality")
     ) -> str | None:
         """The first state outside its medium's range, judged by these quantities."""
         found = [
             (not isinstance(block, Stream), f"{_title(block)}: {fault}")
-            for block, values in zip(self._blocks, self._table.grouped(x).values(), strict=True)
+            for block, values in self._at_work(x)
             if (fault := _fault(block, {name: values[name] for name in names} | _details(values)))
         ]
         return min(found, key=lambda entry: entry[0])[1] if found else None
@@ -119,8 +125,8 @@ class States:
     def ranges(self) -> list[Condition]:
         """Keep an optimiser to where each state's medium is valid."""
         found = []
-        for block in self._blocks:
-            medium, part = block.state.medium, block if isinstance(block, Stream) else owner(block)
+        for block, part in zip(self._blocks, self._parts, strict=True):
+            medium = block.state.medium
             p_min, p_max = medium.pressure_range(block.region)
             end = f"the equation of {medium.name} ends at"
             top = f"{medium.name} reaches its critical pressure," if p_min else end
@@ -138,10 +144,8 @@ class States:
     def doubts(self, x: np.ndarray) -> list[str]:
         """Each doubt about the phases of the streams that flow, with those that it is about."""
         found: dict[str, list[str]] = {}
-        tables = self._table.grouped(x).values() if self._may_doubt else ()
-        least = NO_FLOW * max((abs(values.get("mass_flow") or 0) for values in tables), default=0)
-        for block, values in zip(self._blocks, tables, strict=False):
-            if isinstance(block, Stream) and block.composition and values["mass_flow"] >= least:
+        for block, values in self._at_work(x) if self._may_doubt else ():
+            if isinstance(block, Stream) and block.composition:
                 for doubt in block.medium.doubts(values | _details(values)):
                     found.setdefault(doubt, []).append(block.label)
         return [f"{listing(labels)}: {doubt}" for doubt, labels in found.items()]
@@ -152,7 +156,7 @@ class States:
             if isinstance(block, Stream):
                 is_parted = abs(_details(values).get(OFF, np.inf) or 0.0) < SATURATED
                 values = {name: x for name, x in values.items() if isinstance(name, str)}
-                if _fault(block, values):  # only an infeasible plant gets here
+                if _fault(block, values):  # only an infeasible plant or an idle stream gets here
                     values |= dict.fromkeys(("T", "s", "quality", "density", "phase"))
                 else:
                     values["phase"] = block.medium.describe(

@@ -94,6 +94,8 @@ def verdict(
         if not search.is_tame and simulator.states.range_fault(x, ("p",)):
             return _past_a_pressure(plant, simulator, x, remedies), None
         raise InputError(f"{fault}. {ONLY_ONE_MET}") from None
+    if obstacle := simulator.findings.obstacle:
+        result.message = f"{result.message}. With one phase leaving the separator, {obstacle}"
     _add_remedies(result, remedies.found)
     return result, x
 
@@ -108,11 +110,15 @@ def _evident(simulator: Simulator) -> list[dict[str, Any]]:
 
 
 def _evident_inside(simulator: Simulator) -> list[dict[str, Any]]:
-    """Also of the limits on inner states. That takes flashes, so it is the last resort."""
+    """Also of inner states, and of the fluids' ranges. That takes flashes, so it comes last."""
     if (settled := simulator.findings.settled) is None:
         return []
     reduction = simulator.cold_start.reduction(simulator.equations.free())
-    return simulator.limits.evident(reduction.filled_in(settled))
+    return simulator.limits.evident(reduction.filled_in(settled)) or [
+        entry | {"message": f"{entry['message']}, and the given values would take it beyond"}
+        for entry in simulator.design_limits.evident(settled)
+        if entry["limit"] == "fluid_range"
+    ]
 
 
 def _add_remedies(result: Result, remedies: list[Remedy]) -> None:

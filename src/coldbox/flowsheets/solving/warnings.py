@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Mapping
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
+from coldbox.flowsheets.solving.idle import Idle
 from coldbox.flowsheets.solving.tables import Profiles, States
 from coldbox.solver.compile.equations import Readable
 from coldbox.solver.compile.system import System
@@ -13,8 +15,10 @@ from coldbox.unit_models.unit import Profile
 
 
 class Warnings:
-    def __init__(self, equations: Readable, units: Mapping[str, Unit], states: States) -> None:
-        self._equations, self._units, self._states = equations, units, states
+    def __init__(
+        self, equations: Readable, units: Mapping[str, Unit], states: States, idle: Idle
+    ) -> None:
+        self._equations, self._units, self._states, self._idle = equations, units, states, idle
 
     @cached_property
     def _profiles(self) -> Profiles:
@@ -30,12 +34,14 @@ class Warnings:
                 profiles[name] = {key: column.tolist() for key, column in columns.items()}
         return profiles
 
-    def of_units(self, names: Collection[str], profiles: Mapping[str, Profile]) -> list[str]:
-        """At the solution that the model holds."""
+    def of_units(
+        self, x: np.ndarray, names: Collection[str], profiles: Mapping[str, Profile]
+    ) -> list[str]:
+        """The model must hold x."""
         found = []
-        for name in names:
+        for name in compress(names, ~self._idle([self._units[name] for name in names], x)):
             unit = self._units[name]
-            texts = unit.warnings() + [t for c, x in unit.characteristics for t in c.warnings(x)]
+            texts = unit.warnings() + [t for c, at in unit.characteristics for t in c.warnings(at)]
             texts += unit.profile_warnings(profiles[name]) if name in profiles else []
             found += [f"{name}: {text}" for text in texts]
         return found
@@ -65,5 +71,5 @@ class Warnings:
                 found[lane] = self._states.doubts(x)
                 if names := labels[may_warn[:, lane]].tolist():
                     self._equations.write(x)
-                    found[lane] += self.of_units(names, self.profiles(x, names))
+                    found[lane] += self.of_units(x, names, self.profiles(x, names))
         return found

@@ -17,6 +17,8 @@ from coldbox.solver.compile.translate import Translator
 
 OPEN = (None, None)
 HUGE = 1e300
+RESIDUE = 1e-13
+"""Of a typical flow or duty: what a solver leaves of zero, in a plant at rest."""
 
 
 def sides(constraint: Any) -> tuple[Expr, Expr]:
@@ -90,7 +92,8 @@ class Variables:
         those that are known and not zero. For one point, or for each column of a batch."""
         typical, extensive = self.magnitudes()
         columns = np.flatnonzero(extensive)
-        ratios = np.fmax(np.abs(x[columns]).T / typical[columns], 0.0)
+        ratios = np.abs(x[columns]).T / typical[columns]
+        ratios = np.where(ratios > RESIDUE, ratios, 0.0)
         if x.ndim == 1:
             known = np.sort(ratios[ratios > 0])
             return np.array(min(known[-1 - len(known) // 4], HUGE) if len(known) else 1.0)

@@ -40,6 +40,8 @@ class Findings:
     search: RootSearch | None = None
     settled: np.ndarray | None = None
     """The values that have only one solution, and NaN for the others."""
+    obstacle: str | None = None
+    """Why it did not help to waive a limit, if that would have mended all else."""
 
     @property
     def best(self) -> np.ndarray | None:

@@ -160,7 +160,7 @@ class RootSearch:
         while len(self.open) or not self.attempts:
             tick(f"looking for a solution inside the limits, in attempt {self.attempts + 1}")
             with np.errstate(all="ignore"):
-                if self.attempts % 3 == 1 and len(self._without_demand):
+                if self.attempts % 3 == 0 and len(self._without_demand):
                     x = self._from_some_demand(self.attempts // 3)
                 else:
                     x = self.attempt(self.attempts) if len(self.open) else self.x
@@ -174,6 +174,8 @@ class RootSearch:
         """The root that Newton's method alone finds from the first guesses, unless it rests."""
         if not len(self.open):
             return self.x
+        if len(self._without_demand):
+            return None
         x = self.starts.draw(np.random.default_rng(0), 0.0)
         return x if self.is_square and self.march(x) and not self.rests(x) else None
 

@@ -25,6 +25,8 @@ TURBULENT = 1e4
 """The valve's Reynolds number from which the standard's equations need no correction."""
 STYLE = 0.46
 """Fd, of a globe valve with one contoured plug, as in the standard's first example."""
+AT_REST = 1e-12
+"""kg/s: what a solver leaves of no flow."""
 
 
 def flow_per_kv(inlet: Stream, drop: Expr, xT: Expr, FL: Expr) -> Expr:
@@ -56,7 +58,7 @@ def valve_reynolds(flow: Expr, viscosity: Expr, Kv: Expr, FL: Expr) -> Expr:
 def laminar_warnings(inlet: Stream, Kv: float, FL: float) -> list[str]:
     flow = abs(inlet.mass_flow.value)
     viscosity = inlet.medium.rough_viscosity(inlet.state.solved_phase(liquid_below=0.5))
-    if viscosity is None or not (flow > 0 and Kv > 0):
+    if viscosity is None or not (flow > AT_REST and Kv > 0):
         return []
     reynolds = float(valve_reynolds(flow, viscosity, Kv, FL))
     if not reynolds < TURBULENT:

@@ -4,8 +4,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 from pyomo.core import is_fixed, value
-from scipy.fft import dct
 
 from coldbox.algebra import Expr
 from coldbox.unit_models.exchangers.profile.curves import Side, positive_share
@@ -24,12 +24,21 @@ Line = tuple[np.ndarray, np.ndarray]
 """The share of the duty and the temperature, from the warm end."""
 
 
+def _nodes(degree: int) -> np.ndarray:
+    return -np.cos(np.linspace(0, np.pi, degree + 1))
+
+
+@cache
+def _to_terms(degree: int) -> np.ndarray:
+    """From the values at Chebyshev's nodes to the terms of his series."""
+    return np.linalg.inv(chebvander(_nodes(degree), degree))
+
+
 @cache
 def _grid(degree: int, refinement: int = REFINEMENT) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Chebyshev's nodes in [0, 1], finer ones, and the interpolation from those to these."""
-    nodes, fine = (-np.cos(np.linspace(0, np.pi, n + 1)) for n in (degree, refinement * degree))
-    basis = np.polynomial.chebyshev.chebvander
-    weights = basis(fine, degree) @ np.linalg.inv(basis(nodes, degree))
+    nodes, fine = _nodes(degree), _nodes(refinement * degree)
+    weights = chebvander(fine, degree) @ _to_terms(degree)
     return (1 + nodes) / 2, (1 + fine) / 2, weights.T
 
 
@@ -101,7 +110,7 @@ class Passage:
             found = np.split(self._temperatures(u, np.hstack(z)).real, ends, axis=1)
             zones, waiting = waiting, []
             for (start, width, degree), T in zip(zones, found, strict=True):
-                terms = np.abs(dct(T[0], type=1)) / degree
+                terms = np.abs(_to_terms(degree) @ T[0])
                 if terms[max(degree - 1, 2) :].sum() > RESOLVED and halvings < MOST_HALVINGS:
                     waiting += [(at, width / 2, DEGREE) for at in (start, start + width / 2)]
                 else:
