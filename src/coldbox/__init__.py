@@ -33,11 +33,12 @@ __all__ = [
 if TYPE_CHECKING:
     from coldbox import flowsheets, unit_models
     from coldbox.cases.building import operation
+    from coldbox.cases.saved_result import load
     from coldbox.flowsheets import Flowsheet
     from coldbox.flowsheets.rating import rating
     from coldbox.properties.pure.joule_thomson import inversion_curve, throttling
     from coldbox.reports import figures
-    from coldbox.reports.files import load, save
+    from coldbox.reports.files import save
     from coldbox.results.result import Result
     from coldbox.studies.boundary import boundary
     from coldbox.studies.optimize import optimize
@@ -56,7 +57,7 @@ _HOMES = {
     "operation": "cases.building",
     "rating": "flowsheets.rating",
     "run": "studies.run_case",
-    "load": "reports.files",
+    "load": "cases.saved_result",
     "save": "reports.files",
     "throttling": "properties.pure.joule_thomson",
     "inversion_curve": "properties.pure.joule_thomson",

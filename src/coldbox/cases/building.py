@@ -55,8 +55,10 @@ def _at_one_point(content: Mapping[str, Any]) -> Flowsheet:
     plant.guess(read_table("guesses", content.get("guesses", {})))
     if "rating" in content:
         changes = dict(read_table("rating", content["rating"]))
-        plant = rating(plant, free=changes.pop("free", ()), hold=changes.pop("hold", ()))
-        take_over(plant, dict(flattened(changes)))
+        free, hold, keep = (changes.pop(key, ()) for key in ("free", "hold", "keep"))
+        values = dict(flattened(changes))
+        plant = rating(plant, free, hold, [*read_names("keep", keep), *map(str, values)])
+        take_over(plant, values)
     return plant
 
 

@@ -8,19 +8,26 @@ import numpy as np
 from coldbox.errors import InputError, each, listing, read_names, shown, unknown
 from coldbox.flowsheets.flowsheet import Flowsheet
 from coldbox.flowsheets.settings import Settings
+from coldbox.flowsheets.specification import surplus_among
 from coldbox.flowsheets.wiring import open_pressure_loops
+from coldbox.solver.compile.equations import Equations
 from coldbox.unit_models.part import GIVEN
 from coldbox.unit_models.pressure_drop import relative
 
 SIDES = {"subcooling": "liquid", "superheat": "gas"}
+TOO_MANY = "with its exchangers' sizes held, the plant has"
+WHAT_TO_DO = "Name those to drop in `free`, and those to keep in `hold`"
 
 
-def rating(plant: Flowsheet, free: Sequence[str] = (), hold: Sequence[str] = ()) -> Flowsheet:
+def rating(
+    plant: Flowsheet, free: Sequence[str] = (), hold: Sequence[str] = (), keep: Sequence[str] = ()
+) -> Flowsheet:
     """A copy of the plant with the units that its present design needs. `set` its flow, pressures
     or ambient, and `solve` it, or use it in any study.
 
     The exchangers' approaches and mass velocities become results. So do the given quantities named
     in `free`; a ready plant knows its own. The computed ones named in `hold` become given.
+    If that leaves too many, the design's temperatures give way, save those named in `keep`.
     """
     if not isinstance(plant, Flowsheet) or plant.runner.anchor:
         raise InputError(f"rating needs a plant that is not yet rated, and not {shown(plant)}")
@@ -60,18 +67,43 @@ def rating(plant: Flowsheet, free: Sequence[str] = (), hold: Sequence[str] = ())
     settings.is_rated = True
     rated.runner.anchor_here()
     try:
+        rated.runner.simulator()
+    except InputError:
+        _free_temperatures(rated, [*hold, *read_names("keep", keep)])
+    try:
         idle = used - _in_use(rated)
     except InputError as error:
-        raise InputError(
-            f"with its exchangers' sizes held, the plant has {error}. Name those to drop in "
-            "`free`, and those to keep in `hold`"
-        ) from None
+        raise InputError(f"{TOO_MANY} {error}. {WHAT_TO_DO}") from None
     for name in sorted(idle, key=list(settings.parameters).index):
         kind = settings.parameters.pop(name).kind
         settings.design_parameters.append(name)
         if name in followers and name not in settings.results and not followers[name].fixed:
             rated.result(name, followers[name], kind)
     return rated
+
+
+def _free_temperatures(rated: Flowsheet, kept: Sequence[str]) -> None:
+    """A built exchanger sets the temperatures that it was designed for. First to give way are those
+    of saturation, then those of the streams that leave it for another unit, then the products'."""
+    ranks = {}
+    for link in rated.network.links:
+        label, source = link.stream.label, rated.units.get((link.source or "").partition(".")[0])
+        if source is not None:
+            ranks |= {f"{label}.{key}": 3 for key in ("T_dew", "T_bubble")}
+            if link.stream.region == "saturated" or source.has("UA"):
+                is_saturated = link.stream.region == "saturated"
+                ranks[f"{label}.T"] = 3 if is_saturated else 1 + (link.target is not None)
+    ranks = {name: rank for name, rank in ranks.items() if name not in kept}
+    sure, choice = surplus_among(Equations(rated.network.model), ranks)
+    if choice:
+        freed = f"It frees {listing(sure)} by itself, but" if sure else "It"
+        raise InputError(
+            f"{TOO_MANY} too many specifications. {freed} cannot choose among {listing(choice)}. "
+            "Name those to drop in `free`"
+        )
+    for name in sure:
+        _release(rated.settings, name)
+    rated.settings.freed = sure
 
 
 def _free_to_leave_the_dome(plant: Flowsheet, free: list[str], hold: list[str]) -> Flowsheet:

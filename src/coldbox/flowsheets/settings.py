@@ -28,6 +28,8 @@ def trusted(values: Mapping[str, object]) -> dict[str, object]:
 class Settings:
     def __init__(self, network: Network) -> None:
         self.network = network
+        self.freed: list[str] = []
+        """The temperatures that a rating has freed by itself."""
         self.parameters: dict[str, Quantity] = {}
         self.results: dict[str, Derived] = {}
         self.result_texts: dict[str, str] = {}

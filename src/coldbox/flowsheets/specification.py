@@ -1,6 +1,6 @@
 """Checks of what the user has given, worded in the user's names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import sparse
 from coldbox.errors import InputError, listing, shown
 from coldbox.quantities import TEMPERATURE
 from coldbox.solver.compile.equations import Equations
-from coldbox.solver.structure import Flaw, flaws, levels
+from coldbox.solver.structure import Flaw, cheapest_rows, flaws, levels
 from coldbox.unit_models import Stream
 from coldbox.unit_models.part import GIVEN, Part
 
@@ -57,6 +57,40 @@ def _some(names: Iterable[str], last: str) -> str:
     return listing([*unique[:MOST_NAMES], f"{more} more"] if more > 1 else unique, last)
 
 
+def _with_fixings(equations: Equations) -> tuple[sparse.csr_array, np.ndarray, list[str | None]]:
+    """The pattern in which each fixed variable counts as an equation, so that it can be pointed at;
+    the columns that it has; and the name of each row that is a specification."""
+    pattern = equations.system.pattern
+    columns = np.flatnonzero(np.diff(pattern.indptr))
+    fixed = np.flatnonzero(~equations.free()[columns])
+    fixing = sparse.csr_array(sparse.eye_array(len(columns)))[fixed, :]
+    given = [_constraint_name(constraint) for constraint in equations.constraints]
+    given += [quantity_name(equations.variables[column]) for column in columns[fixed]]
+    return sparse.csr_array(sparse.vstack([pattern[:, columns], fixing])), columns, given
+
+
+def surplus_among(equations: Equations, ranks: Mapping[str, int]) -> tuple[list[str], list[str]]:
+    """Of these specifications, a higher rank being dropped more readily: those that are surely too
+    many, and those among which there is still a choice. Both are empty if none of them will do."""
+    pattern, _, given = _with_fixings(equations)
+    ranked = np.array([ranks.get(name or "", 0) for name in given], dtype=float)
+
+    def dropped(costs: np.ndarray) -> set[int]:
+        return set(range(len(given))) - set(cheapest_rows(pattern, 1 + costs).tolist())
+
+    first = dropped(ranked)
+    if not first or not ranked[list(first)].all():
+        return [], []
+    # A row is in doubt if a trifle more or less of its cost changes the choice.
+    choices = [first]
+    for row in np.flatnonzero(ranked).tolist():
+        choices.append(
+            dropped(ranked + (np.arange(len(given)) == row) * (0.1 - 0.2 * (row in first)))
+        )
+    sure, possible = set.intersection(*choices), set.union(*choices)
+    return [str(given[i]) for i in sorted(sure)], [str(given[i]) for i in sorted(possible - sure)]
+
+
 def check_degrees_of_freedom(equations: Equations) -> None:
     """Raise an error that says what to give or drop, unless the equations fix all unknowns."""
     pattern, variables = equations.system.pattern, equations.variables
@@ -71,12 +105,7 @@ def check_degrees_of_freedom(equations: Equations) -> None:
     if not idle and levels(pattern[:, np.flatnonzero(free)]) is not None:
         return
 
-    # Each fixed variable counts as an equation, so that the partition can point at it.
-    columns = np.flatnonzero(used)
-    fixed = np.flatnonzero(~free[columns])
-    fixing = sparse.csr_array(sparse.eye_array(len(columns)))[fixed, :]
-    given = [_constraint_name(constraint) for constraint in equations.constraints]
-    given += [quantity_name(variables[column]) for column in columns[fixed]]
+    pattern, columns, given = _with_fixings(equations)
     open_names = [quantity_name(variables[column]) for column in columns]
 
     def advice(flaw: Flaw) -> str:
@@ -94,7 +123,7 @@ def check_degrees_of_freedom(equations: Equations) -> None:
         units = _some((part.label for part in parts if part is not None), "and")
         return f"the equations of {units} say the same thing twice"
 
-    found = [advice(flaw) for flaw in flaws(sparse.vstack([pattern[:, columns], fixing]))]
+    found = [advice(flaw) for flaw in flaws(pattern)]
     raise InputError("\n".join(found + [f"1 specification too few: give {name}" for name in idle]))
 
 

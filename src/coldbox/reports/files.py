@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from coldbox.cases.text import decode, read_bytes
+from coldbox.cases.saved_result import load
 from coldbox.errors import InputError
 from coldbox.results.result import Result, as_result
 
@@ -28,15 +28,6 @@ Place = str | os.PathLike[str]
 def save(result: Any, folder: Place) -> Path:
     """Write what `--out` does, for a `Result` or a sweep's table. Returns the report's path."""
     return Folder(folder).save(as_result(result))
-
-
-def load(path: Place) -> Result:
-    """A saved result.json."""
-    text = decode(read_bytes(path := Path(path)), path)
-    try:
-        return Result.from_dict(json.loads(text))
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"cannot read {path} as a result: {error}") from None
 
 
 def rebuild(path: Place, folder: Place | None) -> Path:

@@ -9,7 +9,8 @@ from coldbox.cases.building import design_of, plant_of
 from coldbox.cases.case_file import Case, read_case
 from coldbox.cases.declared import TABLES, check_overrides
 from coldbox.cases.record import plain
-from coldbox.errors import Faults, InputError, each, listing, read_names, read_table
+from coldbox.cases.saved_design import with_design
+from coldbox.errors import Faults, InputError, each, listing, read_names, read_table, shown
 from coldbox.flowsheets.operation import Operation
 from coldbox.results.result import Result
 from coldbox.studies.boundary import boundary
@@ -99,6 +100,10 @@ def run(
 def _with_overrides(
     content: Mapping[str, Any], overrides: Mapping[str, object], path: Any
 ) -> dict[str, Any]:
+    if "design" in (rated := read_table("rating", content.get("rating", {}))):
+        if not isinstance(design := rated["design"], str | os.PathLike):
+            raise InputError(f"rating.design = {shown(design)}: expected the path of a result.json")
+        content = with_design(content, Path(design) if path is None else Path(path).parent / design)
     key = "rating" if "rating" in content else "parameters"
     if key == "parameters" and "flowsheet" not in content:
         check_overrides(content, overrides)

@@ -130,6 +130,21 @@ class Remedies:
             # It may lie past an endless flow, and then no walk leads back from it.
             self.from_nothing(x)
 
+    def from_design(self, x: np.ndarray) -> None:
+        """A rated plant has no solution at the fixed values of x. Each value that differs from its
+        design's is set back to that, and then moved towards the given one."""
+        starter, free = self._simulator.starter, self._simulator.equations.free()
+        in_design = starter.anchored(x)
+        changed = [s for s in self._given if in_design[s.column] != s.given]
+        self.suspects = sorted(changed, key=lambda s: -s.distance(in_design[s.column]))
+
+        def design(specification: Specification) -> np.ndarray | None:
+            trial = np.where(free, np.nan, x)
+            trial[specification.column] = in_design[specification.column]
+            return trial if starter.from_anchor(trial, free) else None
+
+        self._collect((s, design(s)) for s in self.suspects)
+
     def from_nothing(self, x: np.ndarray) -> None:
         """The equations have no solution at the fixed values of x."""
         cold_start = self._simulator.cold_start

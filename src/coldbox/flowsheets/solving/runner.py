@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.core import Var
 from pyomo.core.expr import identify_variables
 
-from coldbox.errors import Faults, InputError, flattened, unknown
+from coldbox.errors import Faults, InputError, flattened, listing, unknown
 from coldbox.flowsheets.settings import Settings
 from coldbox.flowsheets.solving.first_answer import FirstAnswer
 from coldbox.flowsheets.solving.grids import (
@@ -247,6 +247,10 @@ class Runner:
             f"{n}: {unit.notice}" for n, unit in network.units.items() if unit.notice
         ]
         result.warnings += settings.warnings()
+        if settings.freed:
+            result.warnings.append(
+                f"the rating computes {listing(settings.freed)}; `free` can choose"
+            )
         return result
 
     def report_aside(self, x: np.ndarray) -> Result:

@@ -72,7 +72,10 @@ def verdict(
         if failure is None:
             remedies.from_solution(x)
         elif (best := simulator.findings.best) is None or not simulator.is_solution(best):
-            remedies.from_nothing(given)
+            if simulator.starter.has_anchor:
+                remedies.from_design(given)
+            if not remedies.stopped:
+                remedies.from_nothing(given)
         if failure is not None and not (remedies.stopped or _evident(simulator)):
             inner = _evident_inside(simulator)
     if remedies.found and remedies.found[0].is_complete:

@@ -173,11 +173,16 @@ class Starter:
 
         return update_guesses
 
+    def anchored(self, x: np.ndarray) -> np.ndarray:
+        """x, with the anchor's values where it has any."""
+        here = x.copy()
+        here[self._anchored] = self._anchor
+        return here
+
     @np.errstate(all="ignore")
     def from_anchor(self, x: np.ndarray, free: np.ndarray) -> bool:
         """Walk from the anchor to x's fixed values."""
-        here = x.copy()
-        here[self._anchored] = self._anchor
+        here = self.anchored(x)
         self._fill_gaps(here, free)
         way = np.where(free, 0.0, np.nan_to_num(x - here))
         newton = Newton(self._system, np.arange(self._system.count), np.flatnonzero(free))
