@@ -39,7 +39,7 @@ def _liquefier():
 def liquefier(_liquefier):
     """Claude's plant, built once and reset after each test."""
     defaults = {name: p.default for name, p in _liquefier.parameters.items()}
-    before = defaults | {"sections": _liquefier.settings.values()["sections"]}
+    before = defaults | {n: _liquefier.settings.values()[n] for n in ("sections", "grid_tolerance")}
     yield _liquefier
     _liquefier.set(before)
 

@@ -16,9 +16,9 @@ from packaging.requirements import Requirement
 from pytest import approx
 
 import coldbox as cb
-from coldbox import notation
 from coldbox import unit_models as u
-from coldbox.algebra import Evaluator
+from coldbox.measures import notation
+from coldbox.modelling.algebra import Evaluator
 from coldbox.properties.cache import remembered
 
 SWEEP = """
@@ -77,7 +77,8 @@ def test_ctrl_c_is_not_lost_in_a_library(monkeypatch, error):
 
 IN_A_FINALISER = """
 import signal, time
-from coldbox import cli, startup
+from coldbox import cli
+from coldbox.process import startup
 from coldbox.solver.newton import Newton
 
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from coldbox import startup
 from coldbox.errors import InputError
+from coldbox.process import startup
 from coldbox.version import __version__ as __version__
 
 __all__ = [

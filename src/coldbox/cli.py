@@ -8,9 +8,10 @@ import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
 
-from coldbox import __version__, ctrl_c, startup
+from coldbox import __version__
 from coldbox.errors import InputError, shown
-from coldbox.muting import mute
+from coldbox.process import ctrl_c, startup
+from coldbox.process.muting import mute
 
 EXIT_STATUS = {"solved": 0, "optimal": 0, "infeasible": 3, "failed": 4}
 BAD_INPUT, INTERRUPTED = 2, ctrl_c.STATUS

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Protocol, cast
 
-from coldbox import notation
-from coldbox.dimensions import Dimension, as_unit, of_unit
 from coldbox.errors import InputError, shown, unknown
+from coldbox.measures import notation
+from coldbox.measures.dimensions import Dimension, as_unit, of_unit
 
 NORMAL_CUBIC_METRE = r"\bNm(?:\^|\*\*)?3\b"
 COMPUTED = "computed"

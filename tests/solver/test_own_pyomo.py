@@ -17,7 +17,7 @@ from pytest import approx
 
 import coldbox as cb
 from coldbox import unit_models as u
-from coldbox.interpreter import Interpreter
+from coldbox.modelling.interpreter import Interpreter
 from coldbox.solver.compile.equations import Variables
 
 LEAVES = pyo.ConcreteModel()

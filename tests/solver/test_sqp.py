@@ -4,8 +4,8 @@ import numpy as np
 import pyomo.environ as pyo
 from pytest import approx
 
-from coldbox.algebra import Least
-from coldbox.interpreter import Interpreter
+from coldbox.modelling.algebra import Least
+from coldbox.modelling.interpreter import Interpreter
 from coldbox.solver.optimise.quadratic import step_within
 
 WIDE = np.full(2, 10.0)

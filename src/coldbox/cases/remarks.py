@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from coldbox import notation
 from coldbox.cases.scenarios import heading_parts, is_blank, is_dotted
 from coldbox.errors import Faults, InputError, listing, unknown
+from coldbox.measures import notation
 from coldbox.quantities import as_word
 
 LABEL = re.compile(

@@ -8,10 +8,10 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from coldbox import notation
 from coldbox.cases.text import decode, read_bytes
 from coldbox.cases.workbook import OLD_EXCEL, ZIPPED, read_sheets
 from coldbox.errors import Faults, InputError, listing, shown, unknown
+from coldbox.measures import notation
 from coldbox.quantities import as_word
 
 HEADING = re.compile(r"(?P<name>.*?)(\s*(?:\[(?P<a>.*)\]|\((?P<b>.*)\)|, (?P<c>.*)))?", re.S)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from coldbox import notation
+from coldbox.measures import notation
 
 TOTAL = re.compile(
     r"\b((sub)?tota(ls?|le|ux)|sum(me|a)?|gesamt|итого|разом|всього)\b|^∑|[合总][计計]",

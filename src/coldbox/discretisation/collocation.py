@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import polynomial
 
-from coldbox.algebra import Expr, shared
+from coldbox.modelling.algebra import Expr, shared
 
 NODES = np.array([(4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1.0])
 STAGES = len(NODES)

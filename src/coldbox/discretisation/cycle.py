@@ -6,8 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from coldbox.algebra import Expr, shared
 from coldbox.discretisation.collocation import SLOPES, STAGES, Timeline, combined
+from coldbox.modelling.algebra import Expr, shared
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr
 from coldbox.discretisation.cycle import (
     Cycle,
     Readings,
@@ -18,6 +17,7 @@ from coldbox.discretisation.cycle import (
     written_out,
 )
 from coldbox.discretisation.cycle_jacobian import Factors, Point, compiled
+from coldbox.modelling.algebra import Expr
 
 TOLERANCE, SAME_INPUTS = 1e-10, 1e-14
 ROUGH = 1e-7

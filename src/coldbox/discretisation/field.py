@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import NUMBERS, Expr, shared
 from coldbox.discretisation.grid import Grid
+from coldbox.modelling.algebra import NUMBERS, Expr, shared
 
 CONSTANT = -1
 """In the place of an unknown's number."""

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from coldbox import algebra
-from coldbox.algebra import NUMBERS, Expr, shared
+from coldbox.modelling import algebra
+from coldbox.modelling.algebra import NUMBERS, Expr, shared
 
 DAMPING = 18.4
 """Later times alias into a result with the weight exp(-DAMPING)."""

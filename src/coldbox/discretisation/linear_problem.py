@@ -12,8 +12,8 @@ from pyomo.core.expr.numeric_expr import SumExpression
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from coldbox.algebra import Evaluator, Expr
 from coldbox.discretisation.field import CONSTANT, Field
+from coldbox.modelling.algebra import Evaluator, Expr
 
 SAME_INPUTS = 1e-14
 NO_PIVOTING: Any = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}

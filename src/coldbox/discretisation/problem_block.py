@@ -9,12 +9,12 @@ from pyomo.core.base.block import ScalarBlock
 from pyomo.core.base.constraint import ConstraintList
 from pyomo.core.expr.relational_expr import EqualityExpression
 
-from coldbox.algebra import Expr
-from coldbox.interpreter import Interpreter
-from coldbox.numeric_formula import NumericFormula
-from coldbox.procedures import StandIn
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.interpreter import Interpreter
+from coldbox.modelling.numeric_formula import NumericFormula
+from coldbox.modelling.procedures import StandIn
+from coldbox.modelling.variables import Quantity, Recipe
 from coldbox.quantities import NUMBER
-from coldbox.variables import Quantity, Recipe
 
 
 class Called(Protocol):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr, Formula
+from coldbox.modelling.algebra import Expr, Formula
 
 IMAGINARY_STEP = 1e-30
 

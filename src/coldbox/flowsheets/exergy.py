@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from coldbox.algebra import Expr, positive, shared
 from coldbox.flowsheets.wiring import Link
+from coldbox.modelling.algebra import Expr, positive, shared
+from coldbox.modelling.variables import Derived
 from coldbox.quantities import NUMBER, POWER, TEMPERATURE
 from coldbox.unit_models import Unit
 from coldbox.unit_models.part import Part
-from coldbox.variables import Derived
 
 T_AMBIENT = 300.0
 SIGNED_POWER = POWER.within()

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from coldbox import notation
-from coldbox.algebra import Expr
-from coldbox.dimensions import of_unit
 from coldbox.errors import InputError, shown, unknown
 from coldbox.flowsheets.terms import UNSTATED, IllDimensioned, Term, apply, combine
+from coldbox.measures import notation
+from coldbox.measures.dimensions import of_unit
+from coldbox.modelling.algebra import Expr
 from coldbox.quantities import NORMAL_CUBIC_METRE, NUMBER, Kind
 
 LONGEST = 500

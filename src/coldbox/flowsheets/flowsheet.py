@@ -5,17 +5,17 @@ from typing import Any
 
 from pyomo.core import ConcreteModel
 
-from coldbox.algebra import Expr
 from coldbox.errors import InputError, listing, read_table
 from coldbox.flowsheets.network import Network, check_size
 from coldbox.flowsheets.settings import Settings, trusted
 from coldbox.flowsheets.solving.runner import Runner
 from coldbox.flowsheets.terms import kind_as_written
 from coldbox.flowsheets.wiring import Link
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.quantities import DURATION, NUMBER, TEMPERATURE, Kind
 from coldbox.results.result import Result
 from coldbox.unit_models import Stream, Unit
-from coldbox.variables import Derived, Quantity
 
 
 class Flowsheet:

@@ -8,11 +8,11 @@ from pyomo.core import Block, ConcreteModel
 from coldbox.errors import InputError, shown
 from coldbox.flowsheets.exergy import Exergy
 from coldbox.flowsheets.wiring import Link, connect
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.solver.clock import cpu_time
 from coldbox.solver.memory import seldom_collected
 from coldbox.unit_models import Stream, Unit
 from coldbox.unit_models.part import Part
-from coldbox.variables import Derived, Quantity
 
 MOST_UNITS = 2000
 

@@ -7,8 +7,6 @@ from typing import Any
 
 from pyomo.core import Constraint, value
 
-from coldbox import notation
-from coldbox.algebra import Expr, shared
 from coldbox.errors import InputError, each, shown
 from coldbox.flowsheets.expressions import Expression
 from coldbox.flowsheets.flowsheet import Flowsheet
@@ -16,9 +14,11 @@ from coldbox.flowsheets.network import Network, attach
 from coldbox.flowsheets.settings import Settings
 from coldbox.flowsheets.solving.other_solutions import ANOTHER_SOLUTION
 from coldbox.flowsheets.wiring import Link
+from coldbox.measures import notation
+from coldbox.modelling.algebra import Expr, shared
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.quantities import NUMBER, SI, Kind
 from coldbox.results.result import Result
-from coldbox.variables import Derived, Quantity
 
 MOST_POINTS = 100
 WEIGHT = NUMBER.within(at_least=0)

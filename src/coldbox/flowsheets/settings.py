@@ -8,16 +8,16 @@ from typing import Any
 from pyomo.core import Constraint
 from pyomo.core.expr.numvalue import NumericValue
 
-from coldbox.algebra import Expr
 from coldbox.errors import Faults, InputError, shown, unknown
 from coldbox.flowsheets.expressions import Expression
 from coldbox.flowsheets.network import Network, attach
 from coldbox.flowsheets.ties import Tie, keep_in_range, make_ties
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.quantities import COMPUTED, SI, Kind, Reader, as_word
 from coldbox.results.result import Result
 from coldbox.unit_models.part import GIVEN, read_or_text
 from coldbox.unit_models.pressure_drop import relative
-from coldbox.variables import Derived, Quantity
 
 
 def trusted(values: Mapping[str, object]) -> dict[str, object]:

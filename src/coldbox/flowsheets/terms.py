@@ -6,10 +6,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from coldbox import algebra, dimensions, notation
-from coldbox.algebra import Expr, Least
-from coldbox.dimensions import NONE, Dimension
 from coldbox.errors import InputError, shown
+from coldbox.measures import dimensions, notation
+from coldbox.measures.dimensions import NONE, Dimension
+from coldbox.modelling import algebra
+from coldbox.modelling.algebra import Expr, Least
 from coldbox.quantities import (
     NORMAL_CUBIC_METRE,
     NORMAL_VOLUME_FLOW,

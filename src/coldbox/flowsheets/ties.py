@@ -8,13 +8,13 @@ from typing import Any
 
 from pyomo.core import Block
 
-from coldbox.algebra import Expr
 from coldbox.errors import Faults, InputError, shown
 from coldbox.flowsheets.expressions import Expression
 from coldbox.flowsheets.terms import UNSTATED
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import PRESSURE, TEMPERATURE, Kind
 from coldbox.unit_models import Limit
-from coldbox.variables import Quantity
 
 
 @dataclass(frozen=True)

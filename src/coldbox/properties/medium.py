@@ -14,11 +14,11 @@ import numpy as np
 from pyomo.core import Block, ConcreteModel, Constraint, Var
 from pyomo.core.base.expression import ExpressionData
 
-from coldbox.algebra import Expr, shared
 from coldbox.errors import InputError
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import Expr, shared
+from coldbox.modelling.interpreter import value
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import SPECIFIC_ENERGY, Kind
-from coldbox.variables import Quantity
 
 Region = Literal["any", "vapour", "gas", "liquid", "saturated"]
 """What is known of a state's phase by design; the less is open, the fewer equations it needs.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from coldbox.algebra import Expr, horner, shared
+from coldbox.modelling.algebra import Expr, horner, shared
 
 
 class ChebyshevSeries:

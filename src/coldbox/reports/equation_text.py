@@ -6,12 +6,12 @@ from typing import Any
 from pyomo.core import Block, Constraint
 from pyomo.core.expr import numeric_expr as nodes
 
-from coldbox.algebra import Expr, Least, Named, Output
 from coldbox.flowsheets.exergy import Exergy
 from coldbox.flowsheets.network import Network
+from coldbox.modelling.algebra import Expr, Least, Named, Output
+from coldbox.modelling.variables import Derived
 from coldbox.unit_models import Limit, MassBalance, Stream, Unit
 from coldbox.unit_models.part import GIVEN, Part
-from coldbox.variables import Derived
 
 LONGEST = 170
 OF_EVERY_UNIT = ("entropy_generation", "exergy_destruction")

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from coldbox.muting import mute_lost_interrupts
+from coldbox.process.muting import mute_lost_interrupts
 
 QUIET = 2.0
 """s before progress is worth showing."""

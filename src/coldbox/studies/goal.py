@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from coldbox.algebra import Expr
 from coldbox.errors import Faults, InputError, each, read_table, shown
 from coldbox.flowsheets import Flowsheet
 from coldbox.flowsheets.solving.limits import Condition, bound_on
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import Kind
-from coldbox.variables import Quantity
 
 SIDES = {"min": 1, "max": -1}
 

@@ -1,6 +1,6 @@
 """Equipment as Pyomo blocks of balances and limits. To be imported here is to be listed."""
 
-from coldbox.notation import snake_case
+from coldbox.measures.notation import snake_case
 from coldbox.unit_models.adsorption.chiller import AdsorptionChiller
 from coldbox.unit_models.adsorption.psa import Psa
 from coldbox.unit_models.apparatus.cenosphere_separator import CenosphereSeparator

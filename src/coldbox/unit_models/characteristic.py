@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from pyomo.core import value
 
-from coldbox.algebra import Expr, clip, interpolate
 from coldbox.errors import InputError, listing, read_table, shown
+from coldbox.modelling.algebra import Expr, clip, interpolate
 from coldbox.quantities import FACTOR, NUMBER, Kind
 
 MOST_POINTS = 200

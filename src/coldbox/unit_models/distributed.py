@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from coldbox.algebra import Expr
 from coldbox.discretisation.problem_block import Called, ProblemBlock
-from coldbox.procedures import StandIn
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.procedures import StandIn
 from coldbox.unit_models.unit import Flashes, Unit
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyomo.core.base.constraint import ConstraintList
 
-from coldbox.algebra import Expr, Least
+from coldbox.modelling.algebra import Expr, Least
 from coldbox.quantities import Kind
 
 Explanation = str | Callable[[int, float, float], str]

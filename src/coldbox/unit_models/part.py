@@ -8,10 +8,10 @@ from pyomo.core import Block, Constraint, value
 from pyomo.core.base.block import ScalarBlock
 from pyomo.core.expr.numvalue import NumericValue, is_fixed
 
-from coldbox.algebra import Expr
 from coldbox.errors import Faults, InputError, unknown
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.quantities import COMPUTED, Entries, Kind, Parameter, as_word
-from coldbox.variables import Derived, Quantity
 
 GIVEN = "given_"
 """Starts the name of a constraint that sets a quantity to an expression."""

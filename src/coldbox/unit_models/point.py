@@ -3,11 +3,11 @@
 from pyomo.core import Block, Constraint
 from pyomo.core.base.block import ScalarBlock
 
-from coldbox.algebra import Expr
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.variables import Quantity
 from coldbox.properties import Medium, Region
 from coldbox.properties.medium import Composition
 from coldbox.quantities import SPECIFIC_ENERGY, SPECIFIC_ENTROPY, TEMPERATURE
-from coldbox.variables import Quantity
 
 
 def add_state(

@@ -5,8 +5,8 @@ from typing import Any
 
 from pyomo.core import Constraint, Var, value
 
-from coldbox.algebra import absolute
 from coldbox.errors import InputError
+from coldbox.modelling.algebra import absolute
 from coldbox.quantities import FRACTION, PRESSURE_DIFFERENCE, Choice, Parameter
 from coldbox.unit_models.part import Part
 from coldbox.unit_models.stream import Stream

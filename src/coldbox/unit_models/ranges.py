@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from coldbox.interpreter import value
+from coldbox.modelling.interpreter import value
 from coldbox.properties.medium import QUALITY_SLACK, State
 from coldbox.properties.solids import metals
 from coldbox.quantities import NUMBER

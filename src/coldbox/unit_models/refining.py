@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr
 from coldbox.discretisation.grid_error import Direction, Error, Levels
 from coldbox.discretisation.problem_block import ProblemBlock
 from coldbox.discretisation.refinement import GridProblem, Refined
 from coldbox.errors import listing
+from coldbox.modelling.algebra import Expr
 from coldbox.quantities import Kind, Parameter
 from coldbox.unit_models.distributed import Distributed
 

@@ -7,8 +7,8 @@ from typing import Literal
 from pyomo.core import value
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
 
-from coldbox.algebra import Expr
 from coldbox.errors import InputError
+from coldbox.modelling.algebra import Expr
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.part import Part
 

@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterator, Mapping
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr, shared
 from coldbox.errors import InputError
-from coldbox.notation import ATMOSPHERE
+from coldbox.measures.notation import ATMOSPHERE
+from coldbox.modelling.algebra import Expr, shared
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.properties import Medium, Region
 from coldbox.properties.fluid_input import FluidInput, read_fluid_input
 from coldbox.properties.pure.coolprop_data import proper_name
@@ -30,7 +31,6 @@ from coldbox.quantities import (
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.part import GIVEN, Part
 from coldbox.unit_models.point import Point, add_state
-from coldbox.variables import Derived, Quantity
 
 PURITY = re.compile(r"(.+?)_(mole_fraction|fraction)")
 PARTS = NUMBER.within(at_least=0)

@@ -9,9 +9,10 @@ from typing import Any, ClassVar, Literal, Protocol, TypeAlias, get_args
 from pyomo.core import Constraint, Var, value
 from pyomo.core.base.constraint import ConstraintList
 
-from coldbox.algebra import Expr, log, minimum, shared, sqrt
 from coldbox.errors import InputError, unknown
-from coldbox.procedures import Procedure, StandIn, Usual
+from coldbox.modelling.algebra import Expr, log, minimum, shared, sqrt
+from coldbox.modelling.procedures import Procedure, StandIn, Usual
+from coldbox.modelling.variables import Derived
 from coldbox.properties import Medium
 from coldbox.quantities import CONDUCTANCE, Kind
 from coldbox.unit_models.characteristic import Characteristic
@@ -19,7 +20,6 @@ from coldbox.unit_models.part import Part
 from coldbox.unit_models.pressure_drop import PressureLink, relative, take_shares
 from coldbox.unit_models.requirement import Relation, Requirement
 from coldbox.unit_models.stream import Stream
-from coldbox.variables import Derived
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr
 from coldbox.errors import Faults, InputError, listing, unknown
 from coldbox.flowsheets.flowsheet import Flowsheet
 from coldbox.flowsheets.plants.settings import ReadySettings
 from coldbox.flowsheets.settings import trusted
+from coldbox.modelling.algebra import Expr
 from coldbox.quantities import Parameter
 
 

@@ -11,9 +11,9 @@ from pyomo.core.expr.visitor import identify_variables
 from coldbox.errors import InputError
 from coldbox.flowsheets.network import Network
 from coldbox.flowsheets.settings import Settings
-from coldbox.interpreter import value
+from coldbox.modelling.interpreter import value
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import NUMBER, SI, Kind, Optional, Parameter, Reader
-from coldbox.variables import Quantity
 
 
 def _same(a: Any, b: Any) -> bool:

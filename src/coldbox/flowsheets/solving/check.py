@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr
+from coldbox.modelling.algebra import Expr
 from coldbox.properties.medium import QUALITY_SLACK, OnePhase
 from coldbox.quantities import CONDUCTANCE, MASS_FLOW, POWER, TEMPERATURE
 from coldbox.solver.compile.equations import Readable

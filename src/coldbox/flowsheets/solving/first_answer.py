@@ -11,7 +11,7 @@ from coldbox.flowsheets.network import Network
 from coldbox.flowsheets.solving.grids import FRESH_ROUNDS, MOST_ROUNDS, UNCUT, regrid
 from coldbox.flowsheets.solving.readout import Readout
 from coldbox.flowsheets.solving.reduction import Flashes, reduce
-from coldbox.procedures import StandIn
+from coldbox.modelling.procedures import StandIn
 from coldbox.solver.clock import tick
 from coldbox.solver.compile.equations import sides
 from coldbox.solver.compile.interpreted import Interpreted

@@ -56,7 +56,7 @@ class _Judge:
     """Of one exchanger."""
 
     def __init__(self, equations: Readable, unit: Counterflow, flashes: Flashes) -> None:
-        self._unit, self._curves, along = unit, unit.curves(flashes), unit.along
+        self._along, self._curves = (along := unit.along), unit.curves(flashes)
         self._leeway = (unit.grid_tolerance or UA_TOLERANCE) / UA_TOLERANCE
         nodes = [] if along.is_folded or along.cuts else [n.difference for n in along.node.values()]
         groups = self._curves.inputs, along.kinks, nodes
@@ -65,7 +65,7 @@ class _Judge:
 
     def needs(self, batch: np.ndarray, lanes: np.ndarray) -> Iterator[tuple[int, Need]]:
         """A lane that is left out needs no cuts, or has no profile to judge."""
-        along, leeway = self._unit.along, self._leeway
+        along, leeway = self._along, self._leeway
         values = self._figures.value(batch).reshape(self._ends[-1], -1)[:, lanes]
         inputs, kinks, nodes = np.split(values, self._ends[:-1])
         edges = along.edges_among(kinks)
@@ -73,7 +73,7 @@ class _Judge:
         for i in np.flatnonzero(doubted).tolist():
             z, differences = self._curves.resolved(inputs[:, i].tolist())
             if np.isfinite(differences).all():
-                true = TrueProfile(z, differences, edges[:, i].tolist(), self._unit.sections)
+                true = TrueProfile(z, differences, edges[:, i].tolist(), along.count)
                 cuts = true.cuts(leeway)
                 is_met = cuts == along.cuts or true.holds_on(along.cuts, leeway)
                 yield int(lanes[i]), Need(cuts, is_met)

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr, Least
 from coldbox.flowsheets.solving.idle import Idle
 from coldbox.flowsheets.specification import owner, quantity_name
+from coldbox.modelling.algebra import Expr, Least
+from coldbox.modelling.variables import Derived
 from coldbox.quantities import NO_SIZE, NUMBER, Kind
 from coldbox.solver.compile.equations import Readable, scaled_to_plant
 from coldbox.unit_models import Limit
-from coldbox.variables import Derived
 
 RELATIVE_TOLERANCE = 1e-7
 

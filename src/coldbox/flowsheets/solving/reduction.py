@@ -10,10 +10,11 @@ import numpy as np
 from pyomo.core import Block, ConcreteModel, Constraint
 from pyomo.core.expr.numvalue import NumericValue
 
-from coldbox.algebra import Expr, exp, log
 from coldbox.flowsheets.solving.limits import Condition
 from coldbox.flowsheets.solving.sketch import Sketch
-from coldbox.procedures import Inversion, Procedure, StandIn, Usual, placeholder
+from coldbox.modelling.algebra import Expr, exp, log
+from coldbox.modelling.procedures import Inversion, Procedure, StandIn, Usual, placeholder
+from coldbox.modelling.variables import Quantity
 from coldbox.properties import Medium, State
 from coldbox.properties.medium import NumericStates
 from coldbox.properties.pure.numeric_state import GLIDE
@@ -22,7 +23,6 @@ from coldbox.solver.compile.snapshot import members, visible
 from coldbox.solver.start.implicit import ImplicitEquations, ImplicitFunction
 from coldbox.solver.start.reduced import ReducedModel
 from coldbox.unit_models import Unit
-from coldbox.variables import Quantity
 
 FRACTION_SCALE = replace(NUMBER, typical=0.2)
 

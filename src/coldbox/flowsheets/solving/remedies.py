@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from coldbox.flowsheets.solving.simulator import Simulator
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import MASS_FLOW, TEMPERATURE, Kind
 from coldbox.solver.start.cold_start import Findings
 from coldbox.solver.start.search import RootSearch
 from coldbox.unit_models import Stream
-from coldbox.variables import Quantity
 
 MOST_TRIED, MOST_FOUND = 5, 3
 STEPS, MOST_FAILURES = 40, 9

@@ -27,6 +27,7 @@ from coldbox.flowsheets.solving.reduction import usual_near
 from coldbox.flowsheets.solving.simulator import SECONDS_PER_SOLVE, Simulator
 from coldbox.flowsheets.solving.verdict import verdict
 from coldbox.flowsheets.specification import check_ranges
+from coldbox.modelling.variables import Quantity
 from coldbox.results.data import Status
 from coldbox.results.result import Result
 from coldbox.solver import find_solver
@@ -35,7 +36,6 @@ from coldbox.solver.compile.admissible import check_components
 from coldbox.solver.memory import seldom_collected
 from coldbox.solver.optimise import ipopt
 from coldbox.solver.start.exploration import THOROUGH
-from coldbox.variables import Quantity
 
 
 class Runner:

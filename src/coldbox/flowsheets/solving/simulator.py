@@ -12,6 +12,7 @@ from coldbox.flowsheets.solving.readout import Readout
 from coldbox.flowsheets.solving.reduction import reduce, region_of
 from coldbox.flowsheets.solving.waivers import Waivers
 from coldbox.flowsheets.specification import check_degrees_of_freedom, owner
+from coldbox.modelling.variables import Quantity, Recipe
 from coldbox.quantities import MASS_FLOW
 from coldbox.solver import Solver
 from coldbox.solver.clock import tick, unhurried
@@ -24,7 +25,6 @@ from coldbox.solver.start.cold_start import ColdStart, Findings
 from coldbox.solver.start.exploration import BRIEF
 from coldbox.solver.start.starter import Starter
 from coldbox.unit_models import Stream, Unit
-from coldbox.variables import Quantity, Recipe
 
 SOLVED = 1e-7
 """The largest scaled residual of a solution."""

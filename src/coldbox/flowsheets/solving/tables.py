@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr
 from coldbox.errors import listing
 from coldbox.flowsheets.solving.idle import Idle
 from coldbox.flowsheets.solving.limits import Condition
 from coldbox.flowsheets.specification import owner
+from coldbox.modelling.algebra import Expr
 from coldbox.properties.medium import Medium
 from coldbox.quantities import PRESSURE, TEMPERATURE, Kind
 from coldbox.solver.compile.equations import Readable

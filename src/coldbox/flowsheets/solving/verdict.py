@@ -11,13 +11,13 @@ from coldbox.flowsheets.solving.grids import OtherGrids
 from coldbox.flowsheets.solving.other_solutions import other_solutions
 from coldbox.flowsheets.solving.remedies import Remedies, Remedy, specifications
 from coldbox.flowsheets.solving.simulator import Simulator
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import AREA, CONDUCTANCE, PRESSURE
 from coldbox.results.data import Status, limit_key
 from coldbox.results.result import Result
 from coldbox.solver import Solver
 from coldbox.solver.clock import Clock, OutOfTime, tick
 from coldbox.solver.start.exploration import THOROUGH
-from coldbox.variables import Quantity
 
 ADVICE = (
     "give a temperature, a pressure or a flow in place of one of these, to see what can be had; "

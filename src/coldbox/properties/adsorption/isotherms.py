@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from coldbox.algebra import Expr, exp, log, positive, shared
+from coldbox.modelling.algebra import Expr, exp, log, positive, shared
 
 ROUNDING = 1e-5
 """Of the potential over its characteristic energy, where the vapour reaches saturation."""

@@ -10,12 +10,12 @@ from types import SimpleNamespace
 import numpy as np
 from pyomo.core import Block
 
-from coldbox.algebra import Evaluator, Expr, Formula, clip, exp, log, positive, shared
+from coldbox.modelling.algebra import Evaluator, Expr, Formula, clip, exp, log, positive, shared
+from coldbox.modelling.variables import Quantity
 from coldbox.properties.aqueous.mixture import Mixture, root, surest
 from coldbox.properties.medium import Composition, OnePhase, State
 from coldbox.properties.pure.derivatives import SecondOrder
 from coldbox.quantities import NUMBER, TEMPERATURE
-from coldbox.variables import Quantity
 
 R = 8.314
 M_AMMONIA, M_WATER = 0.01703, 0.018015

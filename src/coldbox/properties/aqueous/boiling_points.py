@@ -1,6 +1,6 @@
 """Where solutions boil, at any pressure. x is the solute's share of the mass."""
 
-from coldbox.algebra import Expr, clip, horner, log, shared
+from coldbox.modelling.algebra import Expr, clip, horner, log, shared
 from coldbox.properties.aqueous.water import T_ZERO, T_saturation
 
 OLSSON = (

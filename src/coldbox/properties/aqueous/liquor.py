@@ -8,7 +8,7 @@ from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
-from coldbox.algebra import Expr, clip, horner, interpolate, log, maximum, shared
+from coldbox.modelling.algebra import Expr, clip, horner, interpolate, log, maximum, shared
 from coldbox.properties.aqueous import boiling_points
 from coldbox.properties.aqueous.solution import Solution
 from coldbox.properties.aqueous.water import (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
-from coldbox.algebra import Expr, clip, interpolate, shared
+from coldbox.modelling.algebra import Expr, clip, interpolate, shared
 from coldbox.properties.aqueous.solution import Solution
 from coldbox.properties.aqueous.water import T_saturation, rough_viscosity
 from coldbox.properties.medium import Bound, OnePhase

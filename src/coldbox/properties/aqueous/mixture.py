@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr, root_between
+from coldbox.modelling.algebra import Expr, root_between
 from coldbox.properties.medium import Medium, Region
 from coldbox.quantities import FRACTION, PRESSURE, TEMPERATURE
 

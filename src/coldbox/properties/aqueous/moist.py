@@ -7,8 +7,9 @@ from typing import Any
 
 from pyomo.core import Block, Constraint
 
-from coldbox.algebra import Expr, Formula, clip, log, maximum, minimum, shared
-from coldbox.notation import ATMOSPHERE
+from coldbox.measures.notation import ATMOSPHERE
+from coldbox.modelling.algebra import Expr, Formula, clip, log, maximum, minimum, shared
+from coldbox.modelling.variables import Quantity
 from coldbox.properties.aqueous.mixture import Mixture, root, surest
 from coldbox.properties.aqueous.water import CP_LIQUID, T_ZERO, T_saturation, p_saturation
 from coldbox.properties.medium import Bound, Composition, Medium, OnePhase, State
@@ -16,7 +17,6 @@ from coldbox.properties.pure.coolprop_data import read_fluid
 from coldbox.properties.pure.derivatives import SecondOrder
 from coldbox.properties.pure.helmholtz import ideal_gas
 from coldbox.quantities import NUMBER, TEMPERATURE
-from coldbox.variables import Quantity
 
 MOLAR_RATIO = 0.621945
 MOLAR_MASS_OF_WATER = 0.018015268

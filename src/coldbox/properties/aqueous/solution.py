@@ -8,12 +8,12 @@ from typing import Any
 
 from pyomo.core import Block
 
-from coldbox.algebra import Expr, Formula, clip, positive, shared
+from coldbox.modelling.algebra import Expr, Formula, clip, positive, shared
+from coldbox.modelling.variables import Quantity
 from coldbox.properties.aqueous.mixture import Mixture, root, surest
 from coldbox.properties.medium import Composition, State
 from coldbox.properties.pure.fluid import Fluid, fluid
 from coldbox.quantities import NUMBER, TEMPERATURE
-from coldbox.variables import Quantity
 
 SUBCOOLING = 500.0
 """K for each unit of a negative `flashed`, which makes h about as steep in it on both sides."""

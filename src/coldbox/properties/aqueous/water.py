@@ -1,6 +1,6 @@
 """The saturation line of water, explicit both ways: IAPWS-IF97, equations 30 and 31."""
 
-from coldbox.algebra import Expr, clip, shared, sqrt
+from coldbox.modelling.algebra import Expr, clip, shared, sqrt
 
 T_ZERO = 273.15
 CP_LIQUID = 4186.0

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr, exp, log, maximum, minimum, positive, shared, sqrt
+from coldbox.modelling.algebra import Expr, exp, log, maximum, minimum, positive, shared, sqrt
 from coldbox.properties.blend.data import INTERACTION
 from coldbox.properties.blend.mixture import P_REFERENCE, Mixture, Phase, R, Root, dot
 from coldbox.properties.pure.coolprop_data import FluidData

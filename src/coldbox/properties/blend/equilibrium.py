@@ -12,7 +12,7 @@ So the trivial solution, of two equal phases, is no solution here.
 from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
 
-from coldbox.algebra import Expr, exp, log, minimum, positive, shared, sqrt
+from coldbox.modelling.algebra import Expr, exp, log, minimum, positive, shared, sqrt
 from coldbox.properties.blend.mixture import Mixture, Phase, R, dot
 from coldbox.properties.blend.phase_figures import Figures
 

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, ConstraintList
 
-from coldbox.algebra import Expr, Formula, OutputName, exp, shared
 from coldbox.errors import listing
+from coldbox.modelling.algebra import Expr, Formula, OutputName, exp, shared
+from coldbox.modelling.variables import LEAST_PRESSURE, Quantity
 from coldbox.properties.blend import stability
 from coldbox.properties.blend.cubic import Components
 from coldbox.properties.blend.equilibrium import Flash, Saturation
@@ -30,7 +31,6 @@ from coldbox.properties.medium import (
 from coldbox.properties.pure.entropy_scaling import NOBLE
 from coldbox.properties.pure.helmholtz import ideal_gas
 from coldbox.quantities import NUMBER, PRESSURE, TEMPERATURE
-from coldbox.variables import LEAST_PRESSURE, Quantity
 
 T_MAX, P_MAX = 800.0, 1e8
 TYPICAL_CP = 2000.0

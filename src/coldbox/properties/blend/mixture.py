@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from coldbox.algebra import Expr, log, minimum, positive, shared
+from coldbox.modelling.algebra import Expr, log, minimum, positive, shared
 from coldbox.properties.pure.coolprop_data import FluidData, read_fluid
 from coldbox.properties.pure.entropy_scaling import Scaling, read_scaling
 

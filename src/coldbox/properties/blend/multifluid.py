@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import (
+from coldbox.modelling.algebra import (
     Evaluator,
     Expr,
     Formula,

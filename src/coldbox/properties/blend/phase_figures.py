@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from coldbox.algebra import Expr, shared, sqrt
+from coldbox.modelling.algebra import Expr, shared, sqrt
 from coldbox.properties.blend.mixture import Mixture, Phase, R, dot
 from coldbox.properties.pure.entropy_scaling import reach, transport
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from coldbox.algebra import Evaluator, Formula, root_between
+from coldbox.modelling.algebra import Evaluator, Formula, root_between
 from coldbox.properties.blend.equilibrium import ANCHOR_PRESSURE
 from coldbox.properties.blend.mixture import KNEE, Mixture, dot
 from coldbox.properties.pure.flash import rising_root

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebder
 
 from coldbox.errors import InputError, shown, unknown
-from coldbox.notation import tidy
+from coldbox.measures.notation import tidy
 from coldbox.properties.cache import remembered
 from coldbox.properties.series import ChebyshevSeries
 from coldbox.quantities import FRACTION

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block
 
-from coldbox.algebra import Evaluator, Expr, Formula, OutputName, clip, exp, log, minimum
 from coldbox.errors import InputError
+from coldbox.modelling.algebra import Evaluator, Expr, Formula, OutputName, clip, exp, log, minimum
+from coldbox.modelling.variables import Quantity
 from coldbox.properties.incompressible.fits import BY_P, P_MAX, proper_name, read_fits
 from coldbox.properties.medium import Bound, Composition, Medium, OnePhase, Region, State
 from coldbox.properties.pure.flash import rising_root
 from coldbox.properties.series import ChebyshevSeries
 from coldbox.quantities import NUMBER, PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE
-from coldbox.variables import Quantity
 
 T_SLACK = 1e-6
 USUAL_CRITICAL_PRESSURE = 2e7

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from coldbox.errors import InputError, listing, unknown
-from coldbox.notation import tidy
+from coldbox.measures.notation import tidy
 from coldbox.properties.cache import remembered
 from coldbox.properties.pure.equation import Equation
 from coldbox.properties.pure.helmholtz import TERM_TYPES

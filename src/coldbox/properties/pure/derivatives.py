@@ -1,7 +1,7 @@
 """Exact first and second derivatives of an expression in two variables, as expressions."""
 
-from coldbox import algebra
-from coldbox.algebra import Expr, shared
+from coldbox.modelling import algebra
+from coldbox.modelling.algebra import Expr, shared
 
 
 def _is(number: float, x: Expr) -> bool:

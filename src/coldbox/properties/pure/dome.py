@@ -7,7 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Evaluator, Expr, Formula, clip, exp, log, positive, shared, sqrt
+from coldbox.modelling.algebra import (
+    Evaluator,
+    Expr,
+    Formula,
+    clip,
+    exp,
+    log,
+    positive,
+    shared,
+    sqrt,
+)
 from coldbox.properties.pure.coolprop_data import FluidData
 from coldbox.properties.pure.equation import Phase
 from coldbox.properties.series import ChebyshevSeries

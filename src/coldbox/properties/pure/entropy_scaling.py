@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import polynomial
 
-from coldbox.algebra import Expr, clip, exp, horner, log, shared, sqrt
+from coldbox.modelling.algebra import Expr, clip, exp, horner, log, shared, sqrt
 from coldbox.properties.cache import remembered
 from coldbox.properties.pure.coolprop_data import (
     FluidData,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
-from coldbox.algebra import Expr, exp, log, maximum, shared, sqrt
+from coldbox.modelling.algebra import Expr, exp, log, maximum, shared, sqrt
 from coldbox.properties.pure.helmholtz import Group, helmholtz_energy
 
 # cp is infinite at the critical point. This floor on the stiffness caps it some 10^4 R.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Evaluator, Expr, Formula
+from coldbox.modelling.algebra import Evaluator, Expr, Formula
 from coldbox.properties.pure.coolprop_data import FluidData
 from coldbox.properties.pure.dome import Dome
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block
 
-from coldbox.algebra import Expr, Formula
+from coldbox.modelling.algebra import Expr, Formula
 from coldbox.properties.medium import (
     QUALITY_SLACK,
     Composition,

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from coldbox.algebra import Expr, log, shared
+from coldbox.modelling.algebra import Expr, log, shared
 from coldbox.properties.pure.derivatives import SecondOrder
 
 Group = dict[str, Any]

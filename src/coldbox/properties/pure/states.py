@@ -7,13 +7,13 @@ from typing import Any
 
 from pyomo.core import Block, Var
 
-from coldbox.algebra import Expr, Formula, OutputName, exp, log, maximum, positive, shared
+from coldbox.modelling.algebra import Expr, Formula, OutputName, exp, log, maximum, positive, shared
+from coldbox.modelling.variables import LEAST_PRESSURE, Quantity
 from coldbox.properties.medium import Medium, State
 from coldbox.properties.pure.coolprop_data import FluidData
 from coldbox.properties.pure.dome import Dome
 from coldbox.properties.pure.flash import LN_DELTA_RANGE, Flash
 from coldbox.quantities import NUMBER, TEMPERATURE
-from coldbox.variables import LEAST_PRESSURE, Quantity
 
 ROUNDING = 1e-6
 """Of the corners at the bubble and dew point, in units of R T_critical."""

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from coldbox.algebra import Expr, clip, exp, horner, log, shared, sqrt
 from coldbox.errors import InputError
+from coldbox.modelling.algebra import Expr, clip, exp, horner, log, shared, sqrt
 from coldbox.properties.cache import remembered
 from coldbox.properties.pure.coolprop_data import FluidData, read_transport
 from coldbox.properties.pure.dome import Dome

@@ -3,7 +3,7 @@
 The line is that of Span and Wagner, J. Phys. Chem. Ref. Data 25 (1996), equation 3.12.
 """
 
-from coldbox.algebra import Expr, exp, maximum
+from coldbox.modelling.algebra import Expr, exp, maximum
 
 FLUID = "CarbonDioxide"
 T_TRIPLE, P_TRIPLE = 216.592, 517950.0

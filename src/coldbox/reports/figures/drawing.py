@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch
 
 from coldbox.errors import InputError
-from coldbox.notation import snake_case
+from coldbox.measures.notation import snake_case
 from coldbox.quantities import MASS_FLOW, POWER, PRESSURE, TEMPERATURE
 from coldbox.reports.figures import placement
 from coldbox.reports.figures.canvas import BLUE, GREY, RED, Labels, figure, short

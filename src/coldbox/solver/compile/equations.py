@@ -9,7 +9,7 @@ import numpy as np
 from pyomo.core import Block, Constraint, Suffix, Var
 from pyomo.core.expr.relational_expr import EqualityExpression
 
-from coldbox.algebra import Expr
+from coldbox.modelling.algebra import Expr
 from coldbox.quantities import NUMBER
 from coldbox.solver.compile.snapshot import ConstraintSnapshot
 from coldbox.solver.compile.system import System

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, Constraint, Var
 
-from coldbox.algebra import Expr
-from coldbox.interpreter import Interpreter
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.interpreter import Interpreter
 from coldbox.solver.compile.equations import Readable
 from coldbox.solver.compile.snapshot import members, visible
 

@@ -8,7 +8,7 @@ from pyomo.core.base.expression import ExpressionData
 from pyomo.core.expr.numeric_expr import UnaryFunctionExpression
 from scipy import sparse
 
-from coldbox.algebra import Expr
+from coldbox.modelling.algebra import Expr
 from coldbox.solver.compile.system import System
 from coldbox.solver.compile.translate import Translator
 

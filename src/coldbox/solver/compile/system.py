@@ -17,8 +17,8 @@ from casadi import DM, MX, SX, Function, Sparsity
 from pyomo.core.expr.numeric_expr import SumExpression
 from scipy import sparse
 
-from coldbox.algebra import Evaluator, Expr
-from coldbox.numeric_formula import NumericFormula, raise_escaped
+from coldbox.modelling.algebra import Evaluator, Expr
+from coldbox.modelling.numeric_formula import NumericFormula, raise_escaped
 from coldbox.solver.compile.batch import BatchValues, Formulas
 from coldbox.solver.compile.tape import Unsupported
 from coldbox.solver.compile.translate import Translator, negative, subtract

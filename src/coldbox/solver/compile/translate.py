@@ -11,9 +11,9 @@ from pyomo.core.expr import logical_expr as logic
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr import relational_expr as relations
 
-from coldbox.algebra import Call, Expr, Least, Output
 from coldbox.errors import InputError
-from coldbox.interpreter import is_unit
+from coldbox.modelling.algebra import Call, Expr, Least, Output
+from coldbox.modelling.interpreter import is_unit
 
 
 def _folding(opcode: int) -> Callable[..., SX]:

@@ -6,7 +6,7 @@ import casadi
 import numpy as np
 from casadi import DM, MX, Function
 
-from coldbox.numeric_formula import raise_escaped
+from coldbox.modelling.numeric_formula import raise_escaped
 from coldbox.solver.clock import tick, time_left
 from coldbox.solver.compile.system import System
 from coldbox.solver.optimise.problem import Problem, Solution

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 import numpy as np
 from scipy import sparse
 
-from coldbox.procedures import StandIn
+from coldbox.modelling.procedures import StandIn
 from coldbox.solver.compile.picked import Picked
 from coldbox.solver.compile.system import System
 from coldbox.solver.structure import spans

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.procedures import Usual
+from coldbox.modelling.procedures import Usual
 from coldbox.solver.clock import tick
 from coldbox.solver.compile.equations import Equations
 from coldbox.solver.start.easing import eased

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from coldbox.procedures import Inversion
+from coldbox.modelling.procedures import Inversion
 from coldbox.solver.clock import tick
 from coldbox.solver.compile.equations import Variables
 from coldbox.solver.compile.picked import Picked

@@ -7,7 +7,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from coldbox.algebra import Evaluator, Expr
+from coldbox.modelling.algebra import Evaluator, Expr
 from coldbox.solver.clock import tick
 from coldbox.solver.compile.equations import sides
 from coldbox.solver.compile.system import System

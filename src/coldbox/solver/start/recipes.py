@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from coldbox.modelling.variables import Recipe
 from coldbox.solver.clock import tick
 from coldbox.solver.compile.equations import Equations
-from coldbox.variables import Recipe
 
 
 class Recipes:

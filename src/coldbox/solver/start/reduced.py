@@ -8,8 +8,8 @@ import numpy as np
 from pyomo.core import Block, Constraint, Var
 from scipy import sparse
 
-from coldbox.algebra import Expr
-from coldbox.procedures import Inversion, Sketcher, StandIn, Usual
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.procedures import Inversion, Sketcher, StandIn, Usual
 from coldbox.quantities import NUMBER
 from coldbox.solver.compile.equations import Variables, sides
 from coldbox.solver.compile.picked import Picked

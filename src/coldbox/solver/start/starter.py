@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from coldbox.modelling.variables import Recipe
 from coldbox.solver.clock import tick
 from coldbox.solver.compile.equations import Equations
 from coldbox.solver.newton import Domain, Newton
 from coldbox.solver.start.guesses import Neighbours
 from coldbox.solver.start.recipes import Recipes
 from coldbox.solver.structure import Block, cheapest_rows, levels
-from coldbox.variables import Recipe
 
 ATTEMPTS = 12
 WILD_STEP = 3.0

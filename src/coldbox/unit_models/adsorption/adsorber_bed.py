@@ -17,10 +17,10 @@ from numpy.polynomial import legendre
 from scipy import linalg
 
 from coldbox import quantities as q
-from coldbox.algebra import exp, log, shared
 from coldbox.discretisation.grid import gauss
 from coldbox.discretisation.grid_error import Direction
 from coldbox.discretisation.series import Series, each
+from coldbox.modelling.algebra import exp, log, shared
 from coldbox.quantities import Parameter
 from coldbox.unit_models.apparatus.standalone import Standalone
 from coldbox.unit_models.limit import Limit

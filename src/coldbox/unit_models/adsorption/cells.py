@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldbox.algebra import Expr, log, shared, sqrt
+from coldbox.modelling.algebra import Expr, log, shared, sqrt
 from coldbox.properties.adsorption import isotherms
 
 ISOTHERMS = ("langmuir", "linear", "independent", "dual_site")

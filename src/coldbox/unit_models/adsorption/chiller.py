@@ -9,11 +9,12 @@ from numpy.polynomial import polynomial
 from pyomo.core import Block, Constraint
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, Least, exp, horner, log, shared, sqrt
 from coldbox.discretisation.collocation import combined
 from coldbox.discretisation.grid_error import Direction
 from coldbox.errors import InputError
-from coldbox.procedures import Usual
+from coldbox.modelling.algebra import Expr, Least, exp, horner, log, shared, sqrt
+from coldbox.modelling.procedures import Usual
+from coldbox.modelling.variables import Quantity
 from coldbox.properties.adsorption.adsorbents import FOR_VAPOUR
 from coldbox.properties.pure.fluid import Fluid
 from coldbox.quantities import MOLAR_GAS_CONSTANT as R
@@ -27,7 +28,6 @@ from coldbox.unit_models.point import Point
 from coldbox.unit_models.refining import GRID_TOLERANCE
 from coldbox.unit_models.stream import FluidName, Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, Port
-from coldbox.variables import Quantity
 
 BED = {
     "fluid": Parameter(FluidName(), "Water", "the refrigerant"),

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from coldbox import quantities as q
-from coldbox.algebra import absolute, exp, shared, sqrt
 from coldbox.discretisation.grid_error import Direction
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import absolute, exp, shared, sqrt
+from coldbox.modelling.interpreter import value
 from coldbox.quantities import Parameter
 from coldbox.unit_models.adsorption.waves import Bed, Waves
 from coldbox.unit_models.apparatus.standalone import Standalone

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldbox.algebra import Expr, horner, log, positive, root_between, shared
 from coldbox.discretisation.collocation import Timeline
 from coldbox.discretisation.cycle import Closure, Guess, Moment, Readings
+from coldbox.modelling.algebra import Expr, horner, log, positive, root_between, shared
 from coldbox.properties.adsorption.isotherms import DubininAstakhov
 
 HEAT = 1e5

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, cos, maximum, minimum, shared, sin
 from coldbox.discretisation.collocation import Timeline
 from coldbox.discretisation.cycle import Closure, Guess, Moment, Readings
 from coldbox.discretisation.grid_error import Direction
+from coldbox.modelling.algebra import Expr, cos, maximum, minimum, shared, sin
 from coldbox.quantities import Parameter
 from coldbox.unit_models.adsorption.cells import Cells, Packing, isotherm_of, unmixed
 from coldbox.unit_models.adsorption.swing_bed import FEED, PACKING, SEPARATION, WORK, SwingBed

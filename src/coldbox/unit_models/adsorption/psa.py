@@ -7,10 +7,11 @@ import numpy as np
 from pyomo.core import Constraint, ConstraintList
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, positive, shared
 from coldbox.discretisation.grid_error import Direction
 from coldbox.errors import InputError, listing, shown
-from coldbox.procedures import Usual
+from coldbox.modelling.algebra import Expr, positive, shared
+from coldbox.modelling.procedures import Usual
+from coldbox.modelling.variables import Derived
 from coldbox.quantities import MOLAR_GAS_CONSTANT as R
 from coldbox.quantities import Parameter
 from coldbox.unit_models.adsorption.skarstrom import STEPS, Inputs, Skarstrom
@@ -27,7 +28,6 @@ from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.refining import GRID_TOLERANCE
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import INLET, Exchange, MassBalance, Port, enthalpy_flow
-from coldbox.variables import Derived
 
 SIZES = {"length": Parameter(q.SIZE, 1.0), "diameter": Parameter(q.SIZE, 0.1)}
 CYCLE = {

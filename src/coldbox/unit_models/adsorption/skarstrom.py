@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldbox.algebra import Expr, shared
 from coldbox.discretisation.collocation import Timeline
 from coldbox.discretisation.cycle import Closure, Guess, Moment, Readings
+from coldbox.modelling.algebra import Expr, shared
 from coldbox.unit_models.adsorption.cells import Cells, Packing, unmixed
 
 STEPS = ("equalisation up", "pressurisation", "feed", "equalisation down", "blowdown", "purge")

@@ -4,8 +4,8 @@ pressure drop."""
 import math
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, minimum, shared
 from coldbox.discretisation.grid_error import Direction
+from coldbox.modelling.algebra import Expr, minimum, shared
 from coldbox.properties.adsorption.adsorbents import FOR_AIR
 from coldbox.quantities import MOLAR_GAS_CONSTANT as R
 from coldbox.quantities import Parameter

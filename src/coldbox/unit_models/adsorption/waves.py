@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coldbox.algebra import Expr, clip, exp, maximum, positive, root_between, shared, sqrt
 from coldbox.discretisation import laplace
 from coldbox.discretisation.collocation import combined
 from coldbox.discretisation.grid_error import smooth_step
+from coldbox.modelling.algebra import Expr, clip, exp, maximum, positive, root_between, shared, sqrt
 
 EARLIEST, ORIGIN, LATEST = 7.0, 12.0, 15.0
 """In standard deviations from the mean time. Outside the first and the last nothing happens, and

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, Formula, cos, exp, shared, sin
 from coldbox.discretisation.grid import gauss, graded
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import Expr, Formula, cos, exp, shared, sin
+from coldbox.modelling.interpreter import value
 from coldbox.quantities import Parameter
 from coldbox.unit_models.apparatus.standalone import Standalone
 from coldbox.unit_models.limit import Limit

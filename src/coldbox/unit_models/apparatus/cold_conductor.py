@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, shared
 from coldbox.discretisation.grid_error import Direction
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import Expr, shared
+from coldbox.modelling.interpreter import value
 from coldbox.quantities import Parameter
 from coldbox.unit_models.apparatus import stream_tube
 from coldbox.unit_models.apparatus.solid_of_revolution import Shape, solid_of_revolution

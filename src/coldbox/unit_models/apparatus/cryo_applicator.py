@@ -15,16 +15,25 @@ from typing import Any
 from pyomo.core import Block, Constraint
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, Least, absolute, minimum, positive, shared, sqrt, start_weight
 from coldbox.discretisation.grid import crowded
 from coldbox.errors import InputError
-from coldbox.interpreter import Interpreter
+from coldbox.modelling.algebra import (
+    Expr,
+    Least,
+    absolute,
+    minimum,
+    positive,
+    shared,
+    sqrt,
+    start_weight,
+)
+from coldbox.modelling.interpreter import Interpreter
+from coldbox.modelling.variables import Quantity
 from coldbox.properties.pure.fluid import fluid
 from coldbox.quantities import Parameter
 from coldbox.unit_models.apparatus.standalone import Standalone
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
-from coldbox.variables import Quantity
 
 T_FREEZING, ICE_DENSITY, HEAT_OF_FREEZING = 273.15, 917.0, 333.6e3
 RESERVE = 0.05

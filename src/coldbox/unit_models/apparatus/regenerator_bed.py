@@ -1,15 +1,15 @@
 from pyomo.core import Constraint
 
 from coldbox import quantities as q
-from coldbox.algebra import log, maximum, shared
 from coldbox.errors import InputError
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import log, maximum, shared
+from coldbox.modelling.interpreter import value
+from coldbox.modelling.variables import Derived
 from coldbox.quantities import Parameter
 from coldbox.unit_models.apparatus.standalone import Standalone
 from coldbox.unit_models.exchangers.regenerator import BED, PERFORMANCE, Bed
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import FluidName
-from coldbox.variables import Derived
 
 RESULTS = {
     **PERFORMANCE,

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coldbox.algebra import Expr, maximum, shared
 from coldbox.discretisation.field import Field, Unknowns
 from coldbox.discretisation.grid import Grid, graded
 from coldbox.discretisation.linear_problem import (
@@ -21,6 +20,7 @@ from coldbox.discretisation.linear_problem import (
     Solution,
     linear_problem,
 )
+from coldbox.modelling.algebra import Expr, maximum, shared
 
 THINNEST = 1e-8
 """A block that has no width or height keeps this much."""

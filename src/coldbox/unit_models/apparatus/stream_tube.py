@@ -20,10 +20,10 @@ from pyomo.core.base.block import ScalarBlock
 from pyomo.core.base.constraint import ConstraintList
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, Formula, cos, exp, horner, log, shared, sin, sqrt
 from coldbox.discretisation.grid import gauss
-from coldbox.interpreter import value
-from coldbox.variables import Quantity
+from coldbox.modelling.algebra import Expr, Formula, cos, exp, horner, log, shared, sin, sqrt
+from coldbox.modelling.interpreter import value
+from coldbox.modelling.variables import Quantity
 
 TERMS, SHAPES, HEIGHTS, WALL_POWERS = 48, 4, 14, 14
 NEAR = 0.05

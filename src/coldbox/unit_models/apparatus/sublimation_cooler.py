@@ -8,8 +8,8 @@ import numpy as np
 from pyomo.core import Constraint
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, log, minimum, shared
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import Expr, log, minimum, shared
+from coldbox.modelling.interpreter import value
 from coldbox.properties.pure.fluid import T_MIN_SUBLIMING, fluid
 from coldbox.properties.solids import dry_ice
 from coldbox.quantities import Parameter

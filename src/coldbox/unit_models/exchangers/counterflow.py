@@ -8,8 +8,9 @@ from typing import Any
 
 from pyomo.core import Constraint, value
 
-from coldbox.algebra import Expr, Least, absolute, maximum, minimum, positive, sqrt
-from coldbox.procedures import StandIn, Usual, placeholder
+from coldbox.modelling.algebra import Expr, Least, absolute, maximum, minimum, positive, sqrt
+from coldbox.modelling.procedures import StandIn, Usual, placeholder
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.properties import State
 from coldbox.quantities import (
     AMBIENT,
@@ -29,16 +30,26 @@ from coldbox.unit_models.exchangers.profile.sections import Cuts, Sections
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Change, Exchange, Flashes, Unit, usual_heat
-from coldbox.variables import Derived, Quantity
 
 RELATIONS = {"UA": "conductance", "area": "heat_transfer"}
-SECTIONS = Parameter(Count(1, 2000), 8, "the least between two phase boundaries of an exchanger")
+FEWEST_SECTIONS = 4
+"""On pure fluids, whose nodes cost little: with fewer, nearly every solve would have to refine."""
 LEAST_DIFFERENCE = 1e-3
 """K. The surface is reported only if the streams stay this far apart."""
 LEAST_CONDUCTANCE = 1e-3
 """W/K for each kg/s: next to nothing, so that a UA of zero can be divided by."""
 APPROACH_TOLERANCE = 2e-4
 """K; more than the error that rounding and fitting leave at a phase boundary."""
+
+
+def grid_parameters(sections: int = 8) -> dict[str, Parameter]:
+    tolerance = Optional(FRACTION.within(at_least=1e-4, at_most=1).read)
+    return {
+        "sections": Parameter(Count(1, 2000), sections, "the least between two phase boundaries"),
+        "grid_tolerance": Parameter(
+            tolerance, UA_TOLERANCE, "of an exchanger's UA; 1 keeps its sections, unchecked"
+        ),
+    }
 
 
 def _streams(first: Any, second: Any) -> tuple[Stream, Stream]:
@@ -73,12 +84,7 @@ class Counterflow(Unit):
         "heat_leak": Parameter(POWER.within(), 0.0, "from the surroundings into the cold side"),
         "T_ambient": Parameter(AMBIENT, 300.0),
         "min_approach": Parameter(TEMPERATURE_DIFFERENCE, 0.0),
-        "sections": SECTIONS,
-        "grid_tolerance": Parameter(
-            Optional(FRACTION.within(at_least=1e-4, at_most=1).read),
-            UA_TOLERANCE,
-            "of UA, and in proportion of the pinch; 1 keeps the sections as they are",
-        ),
+        **grid_parameters(),
     }
     on_demand = frozenset({"pinch"})
     sizing: Any
@@ -114,7 +120,9 @@ class Counterflow(Unit):
         surface: they must not run away as a forbidden pinch closes."""
         floor = LEAST_DIFFERENCE + (self.min_approach / 2 if coupled else 0)
         self.along = along = Sections()
-        along.outline(hot, cold, self.sections, floor, mirrored=coupled)
+        is_light = not any(s.warm.composition for side in (hot, cold) for s in side.passages())
+        fewest = FEWEST_SECTIONS if is_light and self.grid_tolerance != 1 else 1
+        along.outline(hot, cold, max(self.sections, fewest), floor, mirrored=coupled)
         self.define("pinch", along.least)
         self.sized_if = [along.least - floor, self.duty + 1e-9 * self.duty.kind.typical * flow]
         """Where either is negative, the surface that this duty needs has no meaning."""
@@ -248,7 +256,7 @@ class Counterflow(Unit):
         ]
 
     def curves(self, flashes: Flashes, films: Sequence[Expr] = ()) -> CurvePair:
-        return CurvePair(self.along, self.sections, flashes, self._by_ends, films)
+        return CurvePair(self.along, flashes, self._by_ends, films)
 
     def stand_ins(self, flashes: Flashes, ease: Expr) -> list[StandIn]:
         hot, cold = (curve.passages() for curve in self.along.sides.values())

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr, absolute, clip, log, maximum, minimum, positive, shared
-from coldbox.interpreter import value
-from coldbox.procedures import StandIn
+from coldbox.modelling.algebra import Expr, absolute, clip, log, maximum, minimum, positive, shared
+from coldbox.modelling.interpreter import value
+from coldbox.modelling.procedures import StandIn
 from coldbox.quantities import NUMBER
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point

@@ -4,13 +4,13 @@ from typing import Any
 
 from pyomo.core import value
 
-from coldbox.algebra import Expr, absolute, shared
 from coldbox.errors import InputError, listing, read_table, unknown
+from coldbox.modelling.algebra import Expr, absolute, shared
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import AREA, FACTOR, FILM_COEFFICIENT, FRACTION, NUMBER, Entries, Parameter
 from coldbox.unit_models.characteristic import CurveOver
 from coldbox.unit_models.exchangers.profile.curves import PHASES
 from coldbox.unit_models.limit import Limit
-from coldbox.variables import Quantity
 
 SIDES = ("hot", "cold")
 EXPONENT = NUMBER.within(at_least=0, at_most=2)

@@ -4,9 +4,9 @@ from typing import Any
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr, Least
 from coldbox.errors import InputError
-from coldbox.procedures import StandIn
+from coldbox.modelling.algebra import Expr, Least
+from coldbox.modelling.procedures import StandIn
 from coldbox.quantities import (
     FRACTION,
     POWER,

@@ -2,8 +2,8 @@
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr, Least, maximum, minimum
-from coldbox.procedures import Usual
+from coldbox.modelling.algebra import Expr, Least, maximum, minimum
+from coldbox.modelling.procedures import Usual
 from coldbox.quantities import (
     POWER,
     TEMPERATURE,

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr, Least
 from coldbox.errors import InputError, read_names, shown
-from coldbox.procedures import StandIn
+from coldbox.modelling.algebra import Expr, Least
+from coldbox.modelling.procedures import StandIn
 from coldbox.quantities import POWER, TEMPERATURE_DIFFERENCE, Kind, Parameter
-from coldbox.unit_models.exchangers.counterflow import SECTIONS, Counterflow
+from coldbox.unit_models.exchangers.counterflow import Counterflow, grid_parameters
 from coldbox.unit_models.exchangers.profile.composite import Composite
 from coldbox.unit_models.exchangers.profile.curves import Curve, Side
 from coldbox.unit_models.exchangers.sizing.plate_fin import PlateFin
@@ -70,7 +70,7 @@ class MultistreamExchanger(Counterflow):
             for label in labels
             for end in ("in", "out")
         ]
-        self.parameters = {**Counterflow.parameters, "sections": replace(SECTIONS, default=4)}
+        self.parameters = {**Counterflow.parameters, **grid_parameters(sections=4)}
         for label in labels:
             self.parameters[f"{label}_duty"] = Parameter(POWER, doc="positive")
             self.parameters |= drop_parameters(f"{label}_pressure_drop")

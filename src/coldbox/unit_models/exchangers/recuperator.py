@@ -12,7 +12,9 @@ from types import SimpleNamespace
 from pyomo.core import Block, Constraint, ConstraintList
 
 from coldbox import quantities as q
-from coldbox.algebra import (
+from coldbox.discretisation.grid import crowded
+from coldbox.errors import InputError
+from coldbox.modelling.algebra import (
     Expr,
     Formula,
     Least,
@@ -23,8 +25,7 @@ from coldbox.algebra import (
     sqrt,
     start_weight,
 )
-from coldbox.discretisation.grid import crowded
-from coldbox.errors import InputError
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.properties import State
 from coldbox.properties.solids import metals
 from coldbox.quantities import Parameter
@@ -33,7 +34,6 @@ from coldbox.unit_models.point import Point
 from coldbox.unit_models.pressure_drop import drop_parameters, relative
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import COUNTERFLOW, Exchange, MassBalance, Profile, Unit
-from coldbox.variables import Derived, Quantity
 
 STEFAN_BOLTZMANN = 5.670374419e-8
 MOST_NTU = 2000

@@ -11,11 +11,12 @@ from typing import Any
 from pyomo.core import Block, Constraint
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, Least, log, maximum, minimum, shared, sqrt
 from coldbox.discretisation.grid_error import Direction
 from coldbox.errors import InputError
-from coldbox.interpreter import value
-from coldbox.procedures import Usual
+from coldbox.modelling.algebra import Expr, Least, log, maximum, minimum, shared, sqrt
+from coldbox.modelling.interpreter import value
+from coldbox.modelling.procedures import Usual
+from coldbox.modelling.variables import Quantity
 from coldbox.properties import Medium
 from coldbox.properties.pure.fluid import Fluid
 from coldbox.quantities import Parameter
@@ -26,7 +27,6 @@ from coldbox.unit_models.ranges import transport_warnings
 from coldbox.unit_models.refining import GRID_TOLERANCE, Refining
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import COUNTERFLOW, MassBalance
-from coldbox.variables import Quantity
 
 LARGEST_DROP = 0.2
 """Of the pressure. The gas's density is taken as constant."""

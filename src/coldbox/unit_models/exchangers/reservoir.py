@@ -2,12 +2,12 @@
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr, maximum
 from coldbox.errors import InputError
+from coldbox.modelling.algebra import Expr, maximum
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import CONDUCTANCE, TEMPERATURE_DIFFERENCE, Parameter, Switch
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.unit import Unit
-from coldbox.variables import Quantity
 
 LEAST_DIFFERENCE = 1e-3
 SURFACE = {

@@ -3,7 +3,7 @@
 from pyomo.core import Block, Constraint
 from pyomo.core.base.block import ScalarBlock
 
-from coldbox.algebra import Expr, Least, clip
+from coldbox.modelling.algebra import Expr, Least, clip
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 

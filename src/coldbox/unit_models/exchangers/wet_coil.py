@@ -5,9 +5,9 @@ from typing import Any
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr, shared
 from coldbox.errors import InputError
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import Expr, shared
+from coldbox.modelling.interpreter import value
 from coldbox.properties import Medium
 from coldbox.quantities import MASS_FLOW, Parameter
 from coldbox.unit_models.stream import Stream

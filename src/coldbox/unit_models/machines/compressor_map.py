@@ -7,8 +7,8 @@ from typing import Any
 from pyomo.core import Constraint
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, Least, shared
 from coldbox.errors import InputError, listing, read_table, shown
+from coldbox.modelling.algebra import Expr, Least, shared
 from coldbox.unit_models.characteristic import read_numbers
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point

@@ -5,9 +5,10 @@ from typing import Any
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr
 from coldbox.errors import InputError
-from coldbox.procedures import Usual
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.procedures import Usual
+from coldbox.modelling.variables import Derived
 from coldbox.quantities import (
     EFFICIENCY,
     FACTOR,
@@ -31,7 +32,6 @@ from coldbox.unit_models.machines.dryness import (
 from coldbox.unit_models.machines.machine import POLYTROPIC, Machine
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, usual_ratio
-from coldbox.variables import Derived
 
 SHARE = FRACTION.within(at_least=0, below=1)
 

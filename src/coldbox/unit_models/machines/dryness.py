@@ -3,10 +3,10 @@
 from functools import partial
 from typing import Any
 
-from coldbox.algebra import Expr, maximum
 from coldbox.errors import InputError
-from coldbox.interpreter import value
-from coldbox.procedures import Usual
+from coldbox.modelling.algebra import Expr, maximum
+from coldbox.modelling.interpreter import value
+from coldbox.modelling.procedures import Usual
 from coldbox.quantities import FRACTION, SPECIFIC_ENERGY, TEMPERATURE_DIFFERENCE
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import Stream

@@ -1,6 +1,7 @@
 from pyomo.core import Constraint
 
-from coldbox.algebra import Least
+from coldbox.modelling.algebra import Least
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import (
     EFFICIENCY,
     FACTOR,
@@ -14,7 +15,6 @@ from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import OUTLET, MassBalance, Port, Unit, entropy_balance
-from coldbox.variables import Quantity
 
 
 class Ejector(Unit):

@@ -1,6 +1,6 @@
 from pyomo.core import Constraint
 
-from coldbox.algebra import Least, maximum
+from coldbox.modelling.algebra import Least, maximum
 from coldbox.quantities import FRACTION, POWER, TEMPERATURE_DIFFERENCE, Parameter
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import Stream

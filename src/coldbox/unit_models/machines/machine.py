@@ -5,7 +5,8 @@ from typing import Any
 
 from pyomo.core import Constraint
 
-from coldbox.procedures import Usual
+from coldbox.modelling.procedures import Usual
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import (
     EFFICIENCY,
     FACTOR,
@@ -21,7 +22,6 @@ from coldbox.unit_models.machines.polytropic import add_path, efficiency_found
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, Unit, usual_ratio
-from coldbox.variables import Quantity
 
 POLYTROPIC = {"polytropic_efficiency": Parameter(EFFICIENCY, doc="in place of efficiency")}
 

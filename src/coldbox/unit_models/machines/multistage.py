@@ -1,13 +1,13 @@
 from pyomo.core import Block, Constraint
 
-from coldbox.algebra import Least
+from coldbox.modelling.algebra import Least
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.quantities import POWER, SPECIFIC_ENERGY, TEMPERATURE, Count, Parameter
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.machines.compressors import GasCompressor
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance
-from coldbox.variables import Derived, Quantity
 
 
 class MultistageCompressor(GasCompressor):

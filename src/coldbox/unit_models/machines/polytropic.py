@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from pyomo.core import ConstraintList
 
-from coldbox.algebra import Expr, log, shared, sqrt
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import Expr, log, shared, sqrt
+from coldbox.modelling.interpreter import value
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Unit

@@ -1,6 +1,6 @@
 """The flow through a valve without fittings, turbulent: IEC 60534-2-1."""
 
-from coldbox.algebra import Expr, absolute, clip, minimum, shared, sqrt
+from coldbox.modelling.algebra import Expr, absolute, clip, minimum, shared, sqrt
 from coldbox.quantities import FRACTION, NUMBER, Kind, Parameter
 from coldbox.unit_models.stream import Stream
 

@@ -2,8 +2,8 @@
 
 from types import SimpleNamespace
 
-from coldbox.algebra import Expr, Formula, absolute, clip, log, maximum, shared
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import Expr, Formula, absolute, clip, log, maximum, shared
+from coldbox.modelling.interpreter import value
 from coldbox.properties import State
 from coldbox.quantities import NUMBER
 

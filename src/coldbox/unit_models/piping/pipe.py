@@ -4,10 +4,11 @@ from dataclasses import replace
 from pyomo.core import Constraint
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, absolute, log, shared, start_weight
 from coldbox.errors import InputError
-from coldbox.interpreter import value
-from coldbox.procedures import Usual
+from coldbox.modelling.algebra import Expr, absolute, log, shared, start_weight
+from coldbox.modelling.interpreter import value
+from coldbox.modelling.procedures import Usual
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.quantities import Parameter
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.piping.friction import pressure_gradient, wet_flow_warnings
@@ -16,7 +17,6 @@ from coldbox.unit_models.pressure_drop import drop_parameters
 from coldbox.unit_models.ranges import outside, transport_warnings
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, Unit
-from coldbox.variables import Derived, Quantity
 
 SIZE = replace(q.LENGTH, logarithmic=True)
 GAUSS = ((0.5 - math.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + math.sqrt(0.15), 5 / 18))

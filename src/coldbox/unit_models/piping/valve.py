@@ -1,9 +1,9 @@
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr
 from coldbox.errors import InputError
-from coldbox.interpreter import Interpreter
-from coldbox.procedures import Usual
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.interpreter import Interpreter
+from coldbox.modelling.procedures import Usual
 from coldbox.quantities import FACTOR, PRESSURE, Parameter
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.piping.flow_coefficient import (

@@ -9,11 +9,12 @@ import numpy as np
 from pyomo.core import Constraint, ConstraintList
 
 from coldbox import quantities as q
-from coldbox.algebra import log, shared
 from coldbox.discretisation.cycle import flattened
 from coldbox.errors import InputError, read_table, shown, unknown
-from coldbox.interpreter import value
-from coldbox.procedures import Usual
+from coldbox.modelling.algebra import log, shared
+from coldbox.modelling.interpreter import value
+from coldbox.modelling.procedures import Usual
+from coldbox.modelling.variables import Quantity
 from coldbox.properties.blend import stability
 from coldbox.properties.blend.medium import Blend
 from coldbox.quantities import Parameter
@@ -31,7 +32,6 @@ from coldbox.unit_models.unit import (
     Profile,
     Unit,
 )
-from coldbox.variables import Quantity
 
 STAGES = q.Count(1, 200)
 RATIO = replace(q.FACTOR, name="reflux or boil-up ratio")

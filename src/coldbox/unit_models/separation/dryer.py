@@ -3,15 +3,15 @@
 from pyomo.core import Constraint
 
 from coldbox import quantities as q
-from coldbox.algebra import log, maximum, minimum, positive
 from coldbox.errors import InputError
+from coldbox.modelling.algebra import log, maximum, minimum, positive
+from coldbox.modelling.variables import Derived
 from coldbox.properties.aqueous.moist import MoistAir, WetSolid
 from coldbox.properties.aqueous.water import latent_heat
 from coldbox.quantities import Parameter
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, Port, Unit, enthalpy_flow
-from coldbox.variables import Derived
 
 MOISTURE = q.NUMBER.within(at_least=0)
 KINETICS = {

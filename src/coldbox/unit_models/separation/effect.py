@@ -7,8 +7,9 @@ from typing import cast
 from pyomo.core import Block, Constraint
 
 from coldbox import quantities as q
-from coldbox.algebra import Expr, absolute, exp, log, maximum, shared, sqrt
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import Expr, absolute, exp, log, maximum, shared, sqrt
+from coldbox.modelling.interpreter import value
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.properties.aqueous.solution import Solution
 from coldbox.properties.aqueous.water import T_saturation, latent_heat
 from coldbox.quantities import Parameter
@@ -17,7 +18,6 @@ from coldbox.unit_models.ranges import outside
 from coldbox.unit_models.separation.sorption import LIQUID, STEAM_OUT, boil_off, require_solution
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import INLET, Exchange, MassBalance, Port, Unit, enthalpy_flow
-from coldbox.variables import Derived, Quantity
 
 GRAVITY = 9.80665
 LEAST_DIFFERENCE = 0.01

@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 from pyomo.core import Constraint
 
 from coldbox import quantities as q
-from coldbox.algebra import Least
 from coldbox.errors import InputError, read_table, unknown
+from coldbox.modelling.algebra import Least
+from coldbox.modelling.variables import Derived
 from coldbox.quantities import Parameter
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, Port, Unit, enthalpy_flow
-from coldbox.variables import Derived
 
 ELEMENTS = ("C", "H", "O", "S", "N", "moisture", "ash")
 GASES = {

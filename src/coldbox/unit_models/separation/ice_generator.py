@@ -2,8 +2,9 @@ from dataclasses import replace
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import log, minimum
 from coldbox.errors import InputError
+from coldbox.modelling.algebra import log, minimum
+from coldbox.modelling.variables import Derived
 from coldbox.properties.solids import dry_ice
 from coldbox.quantities import (
     MASS_FLOW,
@@ -15,7 +16,6 @@ from coldbox.quantities import (
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import INLET, OUTLET, Exchange, Unit, enthalpy_flow
-from coldbox.variables import Derived
 
 
 class IceGenerator(Unit):

@@ -3,9 +3,10 @@ from dataclasses import replace
 
 from pyomo.core import Constraint, ConstraintList
 
-from coldbox.algebra import Expr, absolute, maximum, minimum, shared
 from coldbox.errors import InputError
-from coldbox.procedures import Usual
+from coldbox.modelling.algebra import Expr, absolute, maximum, minimum, shared
+from coldbox.modelling.procedures import Usual
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import FRACTION, MASS_FLOW, NUMBER, PRESSURE, Parameter, Switch
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.piping.junctions import one_pressure, usual_shares
@@ -19,7 +20,6 @@ from coldbox.unit_models.unit import (
     Unit,
     enthalpy_flow,
 )
-from coldbox.variables import Quantity
 
 LEAST_LATENT_HEAT = 0.1
 """Of cp T. Each component of a blend has its own zero of enthalpy, so its phases may have one h."""

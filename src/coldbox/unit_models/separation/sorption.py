@@ -2,8 +2,9 @@
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import Least, maximum, minimum
 from coldbox.errors import InputError
+from coldbox.modelling.algebra import Least, maximum, minimum
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.properties.aqueous.ammonia_water import AmmoniaWater
 from coldbox.properties.aqueous.solution import Solution
 from coldbox.quantities import FRACTION, MASS_FLOW, POWER, TEMPERATURE, Parameter
@@ -12,7 +13,6 @@ from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import INLET, OUTLET, Exchange, MassBalance, Port, Unit, enthalpy_flow
-from coldbox.variables import Derived, Quantity
 
 LIQUID = Port("liquid", False, label="liquid", saturated=True)
 STEAM_OUT = Port("vapour", False, label="vapour", circuit="steam", fluid="Water", gas=True)

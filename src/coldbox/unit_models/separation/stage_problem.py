@@ -11,8 +11,8 @@ from casadi import SX
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from coldbox.algebra import Evaluator, Expr
 from coldbox.discretisation.cycle import flattened, nested_like
+from coldbox.modelling.algebra import Evaluator, Expr
 from coldbox.properties.blend.medium import Blend
 from coldbox.unit_models.separation.stages import Cascade, Feed, Inputs, Stage, stage_formula
 

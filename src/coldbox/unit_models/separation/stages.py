@@ -7,7 +7,7 @@ from functools import cache
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from coldbox.algebra import Expr, Formula, Least, exp, shared
+from coldbox.modelling.algebra import Expr, Formula, Least, exp, shared
 from coldbox.properties.blend.mixture import Mixture, R, dot
 
 ENERGY = 1e5

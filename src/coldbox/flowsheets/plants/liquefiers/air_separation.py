@@ -1,6 +1,5 @@
 """Oxygen from air."""
 
-from dataclasses import replace
 from typing import Any
 
 from coldbox import quantities as q
@@ -40,7 +39,7 @@ class AirSeparation(c.Cryoplant):
         "heat_leak": Parameter(q.SPECIFIC_ENERGY.within(at_least=0), 2e3, "for each kg of air"),
         "warm_end_approach": Parameter(q.TEMPERATURE_DIFFERENCE, 3.0),
         "min_approach": Parameter(q.TEMPERATURE_DIFFERENCE, 1.0, "in the condenser-reboiler too"),
-        "sections": replace(c.SECTIONS, default=2),
+        **c.grid_parameters(sections=2),
     }
     example = """[optimize]
 minimize = "specific_work"
@@ -59,7 +58,7 @@ vary = { p_high = ["4.5 bar", "7 bar"], reflux_ratio = [1, 2] }"""
                 ["main", "side"],
                 ["oxygen", "nitrogen"],
                 heat_leak=p.heat_leak * p.mass_flow,
-                **{name: getattr(p, name) for name in ("min_approach", "T_ambient", "sections")},
+                **{name: getattr(p, name) for name in ("min_approach", "T_ambient", *c.GRID)},
             ),
             expander=u.Expander(efficiency=p.expander_efficiency, dry_exhaust=True),
             lower=u.DistillationColumn(

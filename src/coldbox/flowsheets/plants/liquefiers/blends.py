@@ -1,15 +1,14 @@
 """Plants that run on a mixed refrigerant."""
 
-from dataclasses import replace
 from typing import Any
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
-from coldbox.algebra import Least
 from coldbox.errors import InputError
 from coldbox.flowsheets.plants.liquefiers import cryoplant as c
 from coldbox.flowsheets.plants.plant import Plant
 from coldbox.flowsheets.plants.refrigeration import circuit as m
+from coldbox.modelling.algebra import Least
 from coldbox.quantities import Parameter
 from coldbox.unit_models.exchangers.throttling_effect import ThrottlingEffect
 from coldbox.unit_models.stream import FluidName
@@ -50,9 +49,7 @@ class MixedRefrigerant(c.Cryoplant):
     )
 
     def compose(self, p: Any) -> None:
-        given = {
-            name: getattr(p, name) for name in ("warm_end_approach", "min_approach", "sections")
-        }
+        given = {name: getattr(p, name) for name in ("warm_end_approach", "min_approach", *c.GRID)}
         self.add(hx=u.HeatExchanger(**given), evaporator=u.Heater())
         self.compress(p, "hx.hot")
         self.throttle("hx.hot", "evaporator")
@@ -82,9 +79,7 @@ class ArgonLiquefier(c.Cryoplant):
     )
 
     def compose(self, p: Any) -> None:
-        given = {
-            name: getattr(p, name) for name in ("warm_end_approach", "min_approach", "sections")
-        }
+        given = {name: getattr(p, name) for name in ("warm_end_approach", "min_approach", *c.GRID)}
         self.add(hx=u.MultistreamExchanger(["forward", "gas"], ["back"], **given))
         self.add(condenser=u.HeatExchanger(sections=2))
         self.compress(p, "hx.forward")
@@ -120,7 +115,7 @@ class Prico(c.Cryoplant):
         "min_approach": Parameter(q.TEMPERATURE_DIFFERENCE, 1.2),
         "compressor_efficiency": Parameter(q.EFFICIENCY, 0.8, "isentropic"),
         "T_ambient": Parameter(q.AMBIENT, 298.15, "for exergy"),
-        "sections": replace(c.SECTIONS, default=4),
+        **c.grid_parameters(sections=4),
     }
     example = '[optimize]\nminimize = "specific_work"' + vary(
         "suction",
@@ -130,7 +125,7 @@ class Prico(c.Cryoplant):
     )
 
     def compose(self, p: Any) -> None:
-        given = {"min_approach": p.min_approach, "sections": p.sections}
+        given = {name: getattr(p, name) for name in ("min_approach", *c.GRID)}
         self.add(
             compressor=u.Compressor(efficiency=p.compressor_efficiency, dry_suction=True),
             cooler=u.Cooler(),

@@ -11,10 +11,9 @@ from typing import Any
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
-from coldbox.algebra import Least
 from coldbox.flowsheets.plants.liquefiers import cryoplant as c
+from coldbox.modelling.algebra import Least
 from coldbox.quantities import Parameter
-from coldbox.unit_models.exchangers.counterflow import SECTIONS
 from coldbox.unit_models.stream import FluidName
 
 EXCHANGERS = ("hx1", "hx2", "hx3")
@@ -44,7 +43,7 @@ class Claude(c.Cryoplant):
         "area_price": Parameter(q.AREA_PRICE, 1000.0, "of exchanger surface, in any currency"),
         "energy_price": Parameter(q.ENERGY_PRICE, 0.1 / 3.6e6, "in the same currency"),
         "payback_time": Parameter(q.DURATION, 2e4 * 3600, "of running, to pay off the surface"),
-        "sections": SECTIONS,
+        **c.grid_parameters(),
     }
     example = """[optimize]
 maximize = "liquid_fraction"

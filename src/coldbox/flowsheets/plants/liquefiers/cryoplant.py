@@ -12,11 +12,11 @@ from pyomo.core import Constraint
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
-from coldbox.algebra import Expr, Least
 from coldbox.flowsheets.plants.plant import Plant
+from coldbox.modelling.algebra import Expr, Least
 from coldbox.quantities import Parameter
 from coldbox.unit_models import SIZINGS
-from coldbox.unit_models.exchangers.counterflow import SECTIONS, Counterflow
+from coldbox.unit_models.exchangers.counterflow import Counterflow, grid_parameters
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import FluidName
 
@@ -51,12 +51,16 @@ def cycle(fluid: str, p_high: float, approach: float, **more: Parameter) -> dict
         ),
         **more,
         "isothermal_efficiency": Parameter(q.EFFICIENCY, 1.0, "0.6 to 0.7 in a real compressor"),
-        "sections": SECTIONS,
+        **grid_parameters(),
     }
 
 
 def with_defaults(parameters: Mapping[str, Parameter], **defaults: Any) -> dict[str, Parameter]:
     return dict(parameters) | {n: replace(parameters[n], default=x) for n, x in defaults.items()}
+
+
+GRID = tuple(grid_parameters())
+"""The names of the parameters that each exchanger takes from the plant."""
 
 
 def without(parameters: Mapping[str, Parameter], *names: str) -> dict[str, Parameter]:
@@ -71,7 +75,7 @@ def exchanger(p: Any, **given: Any) -> u.HeatExchanger:
         for name in surface.mass_velocities.values():
             geometry[name] = p.velocity_factor * geometry[name]
         sizing = surface(**geometry)
-    common = {name: getattr(p, name) for name in ("min_approach", "T_ambient", "sections")}
+    common = {name: getattr(p, name) for name in ("min_approach", "T_ambient", *GRID)}
     return u.HeatExchanger(sizing, cold_phase="vapour", **common, **given)
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
-from coldbox.algebra import Expr
 from coldbox.flowsheets.plants.liquefiers import cryoplant as c
+from coldbox.modelling.algebra import Expr
 from coldbox.properties.pure import hydrogen
 from coldbox.quantities import Parameter
 

@@ -75,7 +75,7 @@ class JouleThomson(c.Cryoplant):
 
     title = "joule_thomson"
     parameters = c.with_defaults(
-        c.without(c.cycle("Nitrogen", 20e6, 5.0), "warm_end_approach", "min_approach", "sections")
+        c.without(c.cycle("Nitrogen", 20e6, 5.0), "warm_end_approach", "min_approach", *c.GRID)
         | SURFACE
         | drops("hot", "cold"),
         mode="refrigerator",

@@ -115,7 +115,7 @@ minimize = "specific_work"
 vary = { p_intermediate = ["5 bar", "150 bar"] }"""
 
     def compose(self, p: Any) -> None:
-        shared = ("warm_end_approach", "min_approach", "T_ambient", "sections")
+        shared = ("warm_end_approach", "min_approach", "T_ambient", *c.GRID)
         self.add(
             low_compressor=u.IsothermalCompressor(efficiency=p.isothermal_efficiency),
             mixer=u.Mixer(),

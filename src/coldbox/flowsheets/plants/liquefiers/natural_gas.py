@@ -1,13 +1,12 @@
 """Natural-gas liquefiers of several exchangers."""
 
-from dataclasses import replace
 from typing import Any
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
-from coldbox.algebra import Expr
 from coldbox.flowsheets.plants.liquefiers import cryoplant as c
 from coldbox.flowsheets.plants.liquefiers.blends import FLOW, NATURAL_GAS, report_composition, vary
+from coldbox.modelling.algebra import Expr
 from coldbox.quantities import Parameter
 from coldbox.unit_models.stream import FluidName
 
@@ -20,13 +19,13 @@ GAS = {
     "min_approach": Parameter(q.TEMPERATURE_DIFFERENCE, 3.0),
     "compressor_efficiency": Parameter(q.EFFICIENCY, 0.8, "isentropic, of each stage"),
     "T_ambient": Parameter(q.AMBIENT, 298.15, "for exergy"),
-    "sections": replace(c.SECTIONS, default=4),
+    **c.grid_parameters(sections=4),
 }
 
 
 class _GasLiquefier(c.Cryoplant):
     def box(self, p: Any, *hot: str) -> u.MultistreamExchanger:
-        given = {"min_approach": p.min_approach, "sections": p.sections}
+        given = {name: getattr(p, name) for name in ("min_approach", *c.GRID)}
         return u.MultistreamExchanger(["gas", *hot], ["back"], **given)
 
     def compression(self, p: Any, stages: int, source: str, target: str) -> None:

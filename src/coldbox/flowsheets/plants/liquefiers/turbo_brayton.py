@@ -30,7 +30,7 @@ class HeliumNeonBrayton(c.Cryoplant):
         "expander_efficiency": Parameter(q.EFFICIENCY, 0.85, "isentropic"),
         "expander_recovery": Parameter(q.FRACTION, 1.0, "share of its power that is put to use"),
         **c.SURFACE,
-        "sections": c.SECTIONS,
+        **c.grid_parameters(),
     }
     example = '[optimize]\nmaximize = "cop"' + vary("suction", more='p_high = ["7 bar", "30 bar"]')
 

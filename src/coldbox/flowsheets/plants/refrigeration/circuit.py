@@ -5,8 +5,8 @@ from typing import Any
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
-from coldbox.algebra import Expr, Least
 from coldbox.flowsheets.plants.plant import Plant
+from coldbox.modelling.algebra import Expr, Least
 from coldbox.quantities import Parameter
 from coldbox.results.result import Result
 from coldbox.unit_models.stream import FluidName

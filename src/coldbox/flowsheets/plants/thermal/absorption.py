@@ -6,10 +6,10 @@ from pyomo.core import Block, Constraint
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
-from coldbox.algebra import Expr
 from coldbox.flowsheets.plants.plant import Plant
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import Parameter
-from coldbox.variables import Quantity
 
 EFFECTIVENESS = q.FRACTION.within(at_least=0, below=1)
 USUAL_COOLING = 2e5

@@ -9,15 +9,15 @@ from pyomo.core import Block, Constraint
 
 from coldbox import quantities as q
 from coldbox import unit_models as u
-from coldbox.algebra import Expr, Least, maximum, sqrt
 from coldbox.errors import InputError, shown
 from coldbox.flowsheets.plants.plant import Plant
-from coldbox.notation import ATMOSPHERE
+from coldbox.measures.notation import ATMOSPHERE
+from coldbox.modelling.algebra import Expr, Least, maximum, sqrt
+from coldbox.modelling.variables import Quantity, Recipe
 from coldbox.properties.aqueous.reading import read_rise, solute_name
 from coldbox.properties.aqueous.water import T_ZERO, p_saturation
 from coldbox.quantities import Parameter
 from coldbox.unit_models.separation.effect import FILMS, LOSSES
-from coldbox.variables import Quantity, Recipe
 
 MOST_EFFECTS = 30
 TYPICAL_LOAD = 300.0

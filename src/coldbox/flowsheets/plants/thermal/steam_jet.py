@@ -5,7 +5,7 @@ from typing import Any
 from coldbox import quantities as q
 from coldbox import unit_models as u
 from coldbox.flowsheets.plants.plant import Plant
-from coldbox.notation import ATMOSPHERE
+from coldbox.measures.notation import ATMOSPHERE
 from coldbox.quantities import Parameter
 
 EJECTOR = {name: p for name, p in u.Ejector.parameters.items() if p.default is not None}

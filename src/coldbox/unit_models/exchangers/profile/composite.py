@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, Constraint, ConstraintList
 
-from coldbox.algebra import Expr, absolute, clip, maximum, minimum, positive, shared, sqrt
+from coldbox.modelling.algebra import Expr, absolute, clip, maximum, minimum, positive, shared, sqrt
+from coldbox.modelling.variables import Quantity, Recipe
 from coldbox.quantities import NUMBER, TEMPERATURE
 from coldbox.unit_models.exchangers.profile.curves import PHASE_CHANGES, SAME_PLACE, Side
-from coldbox.variables import Quantity, Recipe
 
 BEYOND = 100.0
 """K for each unit of u past an end."""

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr
+from coldbox.modelling.algebra import Expr
 from coldbox.unit_models.exchangers.profile.numeric_sections import Nodes, inverse_mean, nodes_of
 from coldbox.unit_models.exchangers.profile.passage import Line, Passage
 from coldbox.unit_models.exchangers.profile.sections import Sections
@@ -91,7 +91,6 @@ class CurvePair:
     def __init__(
         self,
         along: Sections,
-        sections: int,
         flashes: Flashes,
         by_ends: bool = False,
         films: Sequence[Expr] = (),
@@ -107,7 +106,7 @@ class CurvePair:
             surfaces = [1, 5] if films else [1]
             self.only_for |= {self._parts[2].start: surfaces, self._parts[3].start: []}
         self._moves = 1j * IMAGINARY * np.eye(sum(widths))
-        self._sections, self._is_sharp = sections, False
+        self._is_sharp = False
         self.wanted = np.ones(self.outputs, dtype=bool)
         """The outputs that are in use."""
 
@@ -121,7 +120,7 @@ class CurvePair:
         ease, UA = own.T
         duties = _duties(parts)
         if self._is_sharp:
-            nodes = nodes_of(self.passages, parts, self._sections, self._along.cuts)
+            nodes = nodes_of(self.passages, parts, self._along.count, self._along.cuts)
             z, differences, (T_hot, T_cold) = nodes.z_steps, nodes.steps, nodes.temperatures
         else:
             lines = [passage.line(u) for passage, u in zip(self.passages, parts, strict=True)]
@@ -193,7 +192,7 @@ class CurvePair:
     def inside(self, inputs: list[float]) -> tuple[Nodes, dict[str, float], dict[str, list[float]]]:
         """The full model's nodes; its sums over them; and p and h at the nodes of each side."""
         _, films, parts = self._split(np.array([inputs]))
-        nodes = nodes_of(self.passages, parts, self._sections, self._along.cuts)
+        nodes = nodes_of(self.passages, parts, self._along.count, self._along.cuts)
         widths, steps = np.diff(nodes.z_steps), nodes.steps.real
         profile = (1.0, steps[:, [0, -1]]) if self._by_ends else (widths, steps)
         sums = {"inverse_difference": inverse_mean(*profile)}

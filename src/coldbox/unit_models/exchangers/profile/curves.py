@@ -5,11 +5,11 @@ from typing import Any, Protocol
 
 from pyomo.core import Block, Constraint, value
 
-from coldbox.algebra import Expr, shared, sqrt
+from coldbox.modelling.algebra import Expr, shared, sqrt
+from coldbox.modelling.variables import Quantity
 from coldbox.properties import Region, State
 from coldbox.quantities import NUMBER
 from coldbox.unit_models.stream import Stream
-from coldbox.variables import Quantity
 
 ROUNDING = 0.03
 """J/kg, where a phase boundary meets an end."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from pyomo.core import is_fixed, value
 
-from coldbox.algebra import Expr
+from coldbox.modelling.algebra import Expr
 from coldbox.unit_models.exchangers.profile.curves import Side, positive_share
 from coldbox.unit_models.unit import Flashes
 

@@ -23,7 +23,7 @@ import numpy as np
 from pyomo.core import Block, Constraint, ConstraintList, VarList
 from pyomo.core.base.block import ScalarBlock
 
-from coldbox.algebra import (
+from coldbox.modelling.algebra import (
     Expr,
     Formula,
     Least,
@@ -36,9 +36,9 @@ from coldbox.algebra import (
     shared,
     sqrt,
 )
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import COEFFICIENT, TEMPERATURE_DIFFERENCE, Kind
 from coldbox.unit_models.exchangers.profile.curves import Curve
-from coldbox.variables import Quantity
 
 STEPS = 4
 STENCIL = 6
@@ -110,7 +110,7 @@ class Sections(ScalarBlock):
 
     def outline(self, hot: Curve, cold: Curve, count: int, floor: Expr, mirrored: bool) -> None:
         self.sides: dict[str, Any] = {"hot": hot, "cold": cold}
-        self._count, self._floor, self._mirrored = count, floor, mirrored
+        self.count, self._floor, self._mirrored = count, floor, mirrored
         self._runs = [*hot.add_kinks(self, "hot"), *cold.add_kinks(self, "cold")]
         self.kinks = [z for run in self._runs for z in run]
         self._at_each_end = hot.kinks_at_each_end + cold.kinks_at_each_end
@@ -135,7 +135,7 @@ class Sections(ScalarBlock):
             for number, (start, end) in enumerate(self._uncut)
             for _, share in parts_of(self.cuts, number)
         ]
-        count, self._zones = self._count, list(pairwise([0.0, *inner]))
+        count, self._zones = self.count, list(pairwise([0.0, *inner]))
         self.positions: list[Expr] = [0.0] + [
             end if k == count else shared(start + (end - start) * (k / count))
             for start, end in self._zones
@@ -167,7 +167,7 @@ class Sections(ScalarBlock):
 
     def weigh(self, floor: Expr, mirrored: bool) -> None:
         """Write the equations of the nodes' weights, or write them anew."""
-        count = self._count
+        count = self.count
         shares: list[list[Expr]] = [[] for _ in self.positions]
         self._floor, self._mirrored = floor, mirrored
         self._inverse_means: list[list[Expr]] = [[] for _ in self._zones]
@@ -223,7 +223,7 @@ class Sections(ScalarBlock):
 
     def by_zone(self) -> list[dict[int, Expr]]:
         """Each zone's nodes, with their weights in it: for what jumps from zone to zone."""
-        count, zones = self._count, []
+        count, zones = self.count, []
         for zone, before in enumerate(self._before_zone):
             nodes = range(zone * count, (zone + 1) * count + 1)
             zones.append({k: self.node[k].weight for k in nodes})
@@ -259,7 +259,7 @@ class Sections(ScalarBlock):
                     by_phase[name], side.phase_spans(), strict=True
                 )
             )
-            total += shared(films * sum(means) / self._count)
+            total += shared(films * sum(means) / self.count)
         return shared(total)
 
     def position_of(self, step: int) -> Expr:

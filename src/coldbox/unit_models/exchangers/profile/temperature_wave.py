@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldbox.algebra import Expr
 from coldbox.discretisation.field import Axis, Unknowns
 from coldbox.discretisation.grid import Grid
 from coldbox.discretisation.linear_problem import (
@@ -19,6 +18,7 @@ from coldbox.discretisation.linear_problem import (
     Solution,
     linear_problem,
 )
+from coldbox.modelling.algebra import Expr
 
 
 class Groups(NamedTuple):

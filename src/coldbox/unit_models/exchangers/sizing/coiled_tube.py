@@ -10,13 +10,13 @@ from typing import Any
 
 from pyomo.core import Block, Constraint
 
-from coldbox.algebra import Expr, exp, log, shared, sqrt
+from coldbox.modelling.algebra import Expr, exp, log, shared, sqrt
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.quantities import AREA, COEFFICIENT, FACTOR, LENGTH, MASS_VELOCITY, NUMBER, Parameter
 from coldbox.unit_models.exchangers.counterflow import Counterflow
 from coldbox.unit_models.exchangers.profile.curves import Side
 from coldbox.unit_models.exchangers.sizing.geometry import Sizing, return_flow
 from coldbox.unit_models.limit import Limit
-from coldbox.variables import Derived, Quantity
 
 
 @dataclass(frozen=True)

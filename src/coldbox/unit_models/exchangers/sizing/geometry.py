@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from pyomo.core import Constraint
 
-from coldbox.algebra import Expr, absolute, clip, maximum
 from coldbox.errors import InputError
+from coldbox.modelling.algebra import Expr, absolute, clip, maximum
 from coldbox.properties import State
 from coldbox.quantities import (
     CONDUCTIVITY,

@@ -11,7 +11,8 @@ from types import SimpleNamespace
 
 from pyomo.core import Block, Constraint
 
-from coldbox.algebra import Expr, Formula, absolute, exp, shared, sqrt
+from coldbox.modelling.algebra import Expr, Formula, absolute, exp, shared, sqrt
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.properties import State
 from coldbox.properties.solids import metals
 from coldbox.quantities import AREA, COEFFICIENT, LENGTH, MASS_VELOCITY, Kind, Parameter
@@ -21,7 +22,6 @@ from coldbox.unit_models.exchangers.sizing import two_phase
 from coldbox.unit_models.exchangers.sizing.geometry import Sizing, return_flow
 from coldbox.unit_models.ranges import outside, outside_metal
 from coldbox.unit_models.unit import Profile
-from coldbox.variables import Derived, Quantity
 
 SHAPE_RANGES = {
     "fin_spacing / fin_height": (0.134, 0.997),

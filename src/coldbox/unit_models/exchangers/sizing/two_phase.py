@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from coldbox.algebra import Expr, absolute, clip, positive, shared, sqrt
-from coldbox.interpreter import value
+from coldbox.modelling.algebra import Expr, absolute, clip, positive, shared, sqrt
+from coldbox.modelling.interpreter import value
 from coldbox.properties import State
 from coldbox.unit_models.ranges import outside
 from coldbox.unit_models.stream import Stream

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.algebra import Expr
+from coldbox.modelling.algebra import Expr
+from coldbox.modelling.variables import Quantity
 from coldbox.quantities import Kind
-from coldbox.variables import Quantity
 
 Procedure = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 """From inputs [call, input] to outputs [call, output] and slopes [call, output, input].

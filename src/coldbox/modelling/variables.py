@@ -8,7 +8,7 @@ from pyomo.core.base.expression import ScalarExpression
 from pyomo.core.base.var import ScalarVar
 from pyomo.core.expr.numeric_expr import NumericExpression
 
-from coldbox.algebra import Expr
+from coldbox.modelling.algebra import Expr
 from coldbox.quantities import NO_SIZE, PRESSURE, Kind
 
 LEAST_PRESSURE = 1e-9

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from pyomo.core.expr import numeric_expr as nodes
 
-from coldbox.algebra import Call, Expr, Least, Output
 from coldbox.errors import InputError
+from coldbox.modelling.algebra import Call, Expr, Least, Output
 
 NAN = math.nan
 BINARY: list[tuple[type, Callable[[float, float], float]]] = [

@@ -8,7 +8,7 @@ from functools import cache
 from tokenize import TokenError
 from typing import Any, NamedTuple
 
-from coldbox.dimensions import Dimension, of_unit
+from coldbox.measures.dimensions import Dimension, of_unit
 
 _PIECES = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"

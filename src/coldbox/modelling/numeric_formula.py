@@ -6,8 +6,8 @@ from typing import Any
 import casadi
 import numpy as np
 
-from coldbox.algebra import Formula, OutputName
-from coldbox.procedures import Procedure
+from coldbox.modelling.algebra import Formula, OutputName
+from coldbox.modelling.procedures import Procedure
 
 _escaped: list[BaseException] = []
 

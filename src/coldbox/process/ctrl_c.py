@@ -9,7 +9,7 @@ import threading
 import time
 from contextlib import suppress
 
-from coldbox.muting import mute, mute_lost_interrupts
+from coldbox.process.muting import mute, mute_lost_interrupts
 
 STATUS = 130
 GRACE = 1.0

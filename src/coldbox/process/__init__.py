@@ -1,0 +1,1 @@
+"""The Python process itself: quick imports, a quiet end on Ctrl-C, and muted libraries."""
