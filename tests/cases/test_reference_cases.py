@@ -10,6 +10,7 @@ PEERS = ("heatpumps_simple_part", "heatpumps_flash_trans", "tespy_rankine_4", "t
 PEERS += ("tespy_unit", "tespy_test_compressor_map", "tespy_test_bell2015_oracle_section_b")
 SAMPLE = [
     *cases.load("answer").values(),
+    *cases.load("profile").values(),
     *(case for name, case in cases.load("verdict").items() if not name.startswith(SLOW)),
     cases.load("verdict")["collins_15bar_by_UA"],
     *list(cases.load("peer_plain").values())[2::30],

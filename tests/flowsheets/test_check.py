@@ -195,3 +195,18 @@ def test_rows_and_optima_are_checked():
     plant = through(Spoilt(warms=50.0), gas, {})
     assert list(cb.sweep(plant, {"a.T": [280, 300]})["status"]) == ["failed"] * 2
     assert cb.optimize(plant, maximize="b.T", vary={"a.T": (280, 300)}).status == "failed"
+
+
+class Chilled(u.Unit):
+    def equations(self, inlet, outlet):
+        self.mass = u.MassBalance([inlet], [outlet])
+        self.pressure = Constraint(expr=outlet.p == inlet.p)
+        self.account([inlet], [outlet], u.Exchange("heat", outlet.h - inlet.h))
+
+
+def test_heat_that_is_given_no_entropy_leaves_at_the_lowest_temperature():
+    gas = {"fluid": "Argon", "mass_flow": 1, "p": 1e3, "T": 300}
+    found = through(Chilled(), gas, {"T": 250}).solve().units["u"]["entropy_generation"]
+    assert found == approx(520.3 * (np.log(250 / 300) + 50 / 250), rel=1e-3)
+    with pytest.raises(cb.InputError, match="did you mean 'work'"):
+        u.Exchange("Work", 1.0)

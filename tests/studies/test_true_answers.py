@@ -76,3 +76,42 @@ def test_time_in_which_the_host_runs_something_else_does_not_count():
         clock.tick()
     with pytest.raises(clock.OutOfTime), clock.limited(0.1, 0.2):
         clock.tick()
+
+
+def test_a_plant_without_demand_rests_in_any_row_and_alone():
+    case = {
+        "units": {
+            "k": {"type": "compressor", "efficiency": 0.7},
+            "c": {"type": "cooler", "UA": 1500, "T_sink": 303},
+            "v": {"type": "valve"},
+            "e": {"type": "heater", "duty": 0, "UA": 1200, "T_source": 275},
+        },
+        "streams": {
+            "s": {"from": "e", "to": "k", "fluid": "R290", "superheat": 4},
+            "d": {"from": "k", "to": "c"},
+            "l": {"from": "c", "to": "v", "quality": 0},
+            "w": {"from": "v", "to": "e"},
+        },
+    }
+    alone = cb.run(case)
+    assert (alone.status, alone.warnings) == ("solved", [])
+    assert list(alone.streams.loc["l", ["mass_flow", "T"]]) == approx([0, 303], abs=1e-6)
+    rows = cb.run(case | {"sweep": {"e.duty": [0, 1e3, 0], "report": ["l.T"]}}).table
+    assert list(rows["status"]) == ["solved"] * 3
+    assert list(rows["l.T"][::2]) == approx([303, 303])
+
+
+def test_an_operating_point_keeps_its_warning_beside_one_that_is_infeasible():
+    inlet = {"fluid": "Propane", "p": 5e5, "mass_flow": 1, "h": 600e3}
+    plant = through(u.Compressor(efficiency=0.7), inlet, {"p": 15e5})
+    rows = cb.operation(plant, {"a.h": [600e3, 540e3, 250e3]}).solve().table
+    assert list(rows["status"]) == ["solved", "solved", "infeasible"]
+    assert ["is wet" in str(texts) for texts in rows["warnings"]] == [False, True, False]
+
+
+def test_an_operation_tells_of_second_solutions():
+    """Nitrogen at 300 K has one enthalpy on either side of its inversion pressure."""
+    inlet = {"fluid": "Nitrogen", "T": 300, "mass_flow": 1}
+    plant = through(u.Valve(), inlet, {"p": 1e5, "T": 270})
+    rows = cb.operation(plant, {"b.T": [269, 270]}).solve().table
+    assert all("another solution" in str(texts) for texts in rows["warnings"])

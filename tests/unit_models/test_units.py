@@ -190,6 +190,36 @@ def test_a_separator_passes_what_phases_there_are(inlet, liquid, vapour):
 
 
 @pytest.mark.parametrize(
+    ("feed", "port", "unit", "outlet"),
+    [
+        ({"fluid": "CO2", "p": 30e5, "T": 320}, "liquid", u.Valve, {"p": 1e5}),
+        (
+            {"fluid": "Propane", "p": 5e5, "T": 320},
+            "liquid",
+            lambda: u.Cooler(T_sink=290),
+            {"T": 295},
+        ),
+        (
+            {"fluid": "n-Pentane", "p": 2e5, "T": 290},
+            "vapour",
+            lambda: u.Compressor(efficiency=0.8),
+            {"p": 8e5},
+        ),
+    ],
+)
+def test_what_lies_behind_an_empty_outlet_has_no_say(feed, port, unit, outlet):
+    plant = cb.Flowsheet()
+    plant.add(drum=u.Separator(), behind=unit())
+    plant.stream("feed", None, "drum", mass_flow=1, **feed)
+    plant.stream("empty", f"drum.{port}", "behind")
+    plant.stream("end", "behind", **outlet)
+    plant.stream("full", "drum.liquid" if port == "vapour" else "drum.vapour")
+    result = solved(plant)
+    assert result["warnings"] == []
+    assert result["streams"]["full"]["mass_flow"] == approx(1)
+
+
+@pytest.mark.parametrize(
     ("limit", "build"),
     [
         ("pressure_falls", lambda: through(u.Valve(), GAS, {"p": 2e6})),

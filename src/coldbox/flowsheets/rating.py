@@ -85,7 +85,7 @@ def rating(
 def _free_temperatures(rated: Flowsheet, kept: Sequence[str]) -> None:
     """A built exchanger sets the temperatures that it was designed for. First to give way are those
     of saturation, then those of the streams that leave it for another unit, then the products'."""
-    ranks = {}
+    ranks: dict[str, int] = {}
     for link in rated.network.links:
         label, source = link.stream.label, rated.units.get((link.source or "").partition(".")[0])
         if source is not None:

@@ -89,8 +89,8 @@ class Check:
             for subject, content, slack, factor in carried:
                 terms.setdefault(subject, []).append((sign, slack, 0, flow, place(content), factor))
         for exchange in unit.exchanges:
-            amounts = {**exchange.masses, ENERGY: exchange.energy, ENTROPY: exchange.entropy}
-            for subject, amount in amounts.items():
+            own = (ENERGY, exchange.energy), (ENTROPY, exchange.entropy)
+            for subject, amount in (*exchange.masses.items(), *own):
                 terms.setdefault(subject, []).append((1, 0, BALANCED, place(amount), one, one))
         return terms
 

@@ -59,7 +59,7 @@ class Readout:
         """Of those solutions that need them, by lane; one point is lane 0. A plant that breaks
         another limit than `min_approach` would break it on any grid."""
         others = np.array([c.name != "min_approach" for c in self.limits.conditions], dtype=bool)
-        are_judged = ~np.atleast_2d(self.limits.are_broken(batch) & others).any(axis=1)
+        are_judged = np.atleast_1d(~(self.limits.are_broken(batch) & others).any(axis=-1))
         lanes = np.flatnonzero(are_judged) if lanes is None else lanes[are_judged[lanes]]
         return self._grid_check.wanted(batch, lanes, afresh)
 

@@ -27,6 +27,8 @@ RELAXATION = 0.5
 RELAXATIONS = 40
 RELAXATIONS_PER_TRY = 3
 WALK_STEPS = 120
+MOST_REPAIRED = 2
+"""Failed steps ahead on a walk. After so many, it is near a fold, which no repair gets past."""
 HOMOTOPY_STEPS = 30
 
 
@@ -186,11 +188,16 @@ class Starter:
         self._fill_gaps(here, free)
         way = np.where(free, 0.0, np.nan_to_num(x - here))
         newton = Newton(self._system, np.arange(self._system.count), np.flatnonzero(free))
+        shares_missed: list[float] = []
 
         def attempt(trial: np.ndarray, share: float) -> bool:
             domain = Domain(self._equations.typical(trial), *self._equations.bounds())
             trial[~free] = (x - (1 - share) * way)[~free]
-            return self.warm(trial, newton, domain)
+            if self.warm(trial, newton, domain, repairs=len(shares_missed) < MOST_REPAIRED):
+                shares_missed[:] = [missed for missed in shares_missed if missed > share]
+                return True
+            shares_missed.append(share)
+            return False
 
         reached = in_steps(here, attempt, WALK_STEPS, shortest=1e-5)
         x[free] = here[free]
