@@ -180,6 +180,8 @@ def summary(rows):
     print(
         f"solved, but not as the original: {len(others)}; {told} of them warn of another solution"
     )
+    print(f"silent: {len(others) - told} ({(len(others) - told) / len(rows):.2%} of all plants)")
+    print(f"warn of another solution: {sum(row['says_another'] for row in rows)}")
     ratios, seconds = (np.array([row[key] for row in rows]) for key in ("ratio", "seconds"))
     print(f"under ten times the original's time: {(ratios < 10).mean():.1%}")
     for title, figures in (("time over the original's", ratios), ("seconds", seconds)):

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import coldbox as cb
+from coldbox.cases.building import plant_of
 from coldbox.cli import main
 from coldbox.reports import catalogue, unit_reference
 
@@ -42,6 +43,9 @@ def test_case_blocks(code):
     assert cb.run(tomllib.loads(code)).status in ("solved", "optimal")
 
 
+SLOW = ("prico_power_against_volume", "oxygen_generator", "purity_against_recovery")
+SLOW += ("map_without_losses", "map_with_losses", "outline")
+"""Only their plants are built here. `benchmarks/examples.py` runs them."""
 WARNED = {
     # Lithium bromide solution is too thick for turbulent flow through the valves.
     "absorption_double": "a larger Kv",
@@ -56,6 +60,9 @@ WARNED = {
     "path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name
 )
 def test_examples(path):
+    if path.stem in SLOW:
+        assert plant_of(tomllib.loads(path.read_text("utf-8"))).runner.simulator()
+        return
     found = cb.run(path)
     assert found.status in ("solved", "optimal")
     assert "<table>" in found._repr_html_()

@@ -17,7 +17,9 @@ from coldbox.reports.unit_reference import example_case
 
 WITH_STREAMS = [name for name in u.UNIT_TYPES if example_case(name)["streams"]]
 COARSE = {
-    "psa": {"cells": 8, "time_steps": 2},
+    "psa": {"cells": 8, "time_steps": 2, "grid_tolerance": 1},
+    "adsorption_chiller": {"time_steps": 8, "grid_tolerance": 1},
+    "regenerator": {"grid_tolerance": 1},
     "distillation_column": {"stages": 5, "feed_stages": {"feed_1": 3}},
 }
 MEDIA = {

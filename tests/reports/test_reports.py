@@ -184,7 +184,7 @@ def test_the_map_shows_limits_and_the_true_optimum():
         ),
         ({"boundary": {"vary": RANGES, "points": 6}}, "outline"),
         ({"sensitivity": {"of": ["liquid_fraction"]}}, "sensitivity"),
-        ({"sweep": {"sections": [1, 4], "report": "hx1.UA"}}, "curves"),
+        ({"sweep": {"sections": [4, 8], "report": "hx1.UA"}}, "curves"),
     ],
 )
 def test_each_study_has_its_figure_after_saving(study, first, monkeypatch):

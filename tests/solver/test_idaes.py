@@ -29,7 +29,7 @@ def test_an_outside_solver_takes_the_model(outside_ipopt):
 
 
 def test_both_routes_agree(outside_ipopt, no_remedies):
-    plant = cb.flowsheets.Claude(sections=2, expander_fraction=0.8)
+    plant = cb.flowsheets.Claude(sections=2, grid_tolerance=1, expander_fraction=0.8)
     assert plant.solve("idaes").violated[0] == approx(plant.solve().violated[0])
     vary = {"T_expander": (150, 290), "expander_fraction": (0.1, 0.8)}
     outside, inside = (

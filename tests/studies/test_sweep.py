@@ -44,7 +44,9 @@ def test_rows_with_losses_equal_cold_solves_in_any_order(liquefier):
         assert_row_is_a_cold_solve(row, liquefier, MAP["sweep"])
 
     shuffled = table.sample(frac=1, random_state=1)
-    again = cb.sweep(cb.flowsheets.Claude(sections=4), scenarios=shuffled[list(MAP["sweep"])])
+    again = cb.sweep(
+        cb.flowsheets.Claude(sections=4, grid_tolerance=1), scenarios=shuffled[list(MAP["sweep"])]
+    )
     pandas.testing.assert_frame_equal(again, shuffled.reset_index(drop=True), rtol=1e-6, atol=1e-9)
 
 

@@ -7,6 +7,7 @@ from importlib import metadata
 from typing import Any, Literal
 
 from coldbox.quantities import NUMBER, Kind
+from coldbox.version import __version__
 
 WORDS = ("status", "violated", "active", "message", "warnings", "closest", "limit", "unit")
 """The columns of a study's table that are text."""
@@ -15,8 +16,8 @@ Status = Literal["solved", "optimal", "infeasible", "failed"]
 
 @cache
 def _versions() -> dict[str, str]:
-    packages = {name: metadata.version(name) for name in ("coldbox", "CoolProp", "pyomo", "casadi")}
-    return packages | {"python": platform.python_version()}
+    packages = {name: metadata.version(name) for name in ("CoolProp", "pyomo", "casadi")}
+    return {"coldbox": __version__, **packages, "python": platform.python_version()}
 
 
 def limit_key(entry: dict[str, Any]) -> str:

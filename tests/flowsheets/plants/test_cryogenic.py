@@ -167,8 +167,8 @@ def helium_exchanger(unit, **hot_out):
 def test_rating_of_an_own_plant_follows_the_closed_form():
     plant = helium_exchanger(u.HeatExchanger(), T=120)
     with pytest.raises(cb.InputError, match=r"too many.*hot_out\.T.*`free`"):
-        cb.rating(plant)
-    rated = cb.rating(plant, free=["hot_out.T"])
+        cb.rating(plant, keep=["hot_out.T"])
+    rated = cb.rating(plant)
     rated.set({"hot_in.mass_flow": 3, "cold_in.mass_flow": 3})
     assert solved(rated)["streams"]["hot_out"]["T"] == approx(100 + 200 / (1 + 9 / 3), abs=0.02)
 

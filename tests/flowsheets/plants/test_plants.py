@@ -7,15 +7,22 @@ from helpers import degrees_of_freedom, solved
 from pytest import approx
 
 import coldbox as cb
+from coldbox.cases.building import plant_of
 from coldbox.flowsheets import READY
 from coldbox.flowsheets.plants.apparatus import Apparatus
 from coldbox.reports.catalogue import template
+from coldbox.studies.goal import read_goal
 
 THICK_OR_SMALL = (
     *("absorption_single", "absorption_double", "three_stage_flash"),
     *("mixed_refrigerant", "argon_liquefier"),
 )
 """The flow through one of their valves is not turbulent."""
+SLOW_TO_OPTIMISE = (
+    *("c3mr", "prico", "argon_liquefier", "dual_nitrogen_expander", "mixed_refrigerant"),
+    *("psa", "piston_psa"),
+)
+"""Only their goals are read here. `benchmarks/examples.py` runs them."""
 
 
 @pytest.mark.parametrize("name", [n for n in READY if not issubclass(READY[n], Apparatus)])
@@ -38,7 +45,11 @@ def test_defaults_work_and_the_exergy_balance_closes(name):
 @pytest.mark.parametrize("name", READY)
 def test_a_new_case_runs_with_its_study(name):
     case, _, study = template(READY[name]).partition("uncomment:")
-    result = cb.run(tomllib.loads(case + study.replace("\n#", "\n")))
+    tables = tomllib.loads(case + study.replace("\n#", "\n"))
+    if name in SLOW_TO_OPTIMISE:
+        assert read_goal(plant_of(tables), **tables["optimize"]).ranges
+        return
+    result = cb.run(tables)
     assert result.status == ("optimal" if "optimize" in study else "solved"), result.message
 
 

@@ -174,7 +174,7 @@ class Remedies:
         if search.runaways.any():  # it was eased at an ample flow, which a search may miss
             design = cold_start.completed(search, eased.root, trial)
             if design is not None and self._simulator.is_workable(design):
-                return self._moved(design, s, further)
+                return self._moved(design, s, value + (further - value) / 10)
         trial[s.column] = further
         return cold_start.solve(Findings(trial, inside_only=True), PATIENCE).best
 

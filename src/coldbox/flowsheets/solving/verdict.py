@@ -19,6 +19,8 @@ from coldbox.solver import Solver
 from coldbox.solver.clock import Clock, OutOfTime, tick
 from coldbox.solver.start.exploration import THOROUGH
 
+AT_REST = 1e-9
+"""Of `Simulator.largest_flow`."""
 ADVICE = (
     "give a temperature, a pressure or a flow in place of one of these, to see what can be had; "
     "or add [guesses]"
@@ -53,6 +55,10 @@ def verdict(
         if workable and not simulator.other_grids(workable[0], afresh=False):
             return plant.report(workable[0]), workable[0]
         return plant.blank("failed", f"{clock.report()}{_progress(simulator)}"), None
+    if failure is None and _rests_in_vain(simulator, x):
+        failure = "the only solution that was found has no flow, to which any size would do"
+        simulator.findings.workable.clear()
+        simulator.findings.unworkable.clear()
     if failure is None and (wanted := simulator.other_grids(x, afresh)):
         raise OtherGrids(wanted[0])
     if failure is None and simulator.states.range_fault(x, ("p",)) and _evident(simulator):
@@ -101,6 +107,11 @@ def verdict(
         result.message = f"{result.message}. With one phase leaving the separator, {obstacle}"
     _add_remedies(result, remedies.found)
     return result, x
+
+
+def _rests_in_vain(simulator: Simulator, x: np.ndarray) -> bool:
+    search = simulator.findings.search
+    return search is not None and search.seeks_flows and simulator.largest_flow(x) < AT_REST
 
 
 def _broken(simulator: Simulator, x: np.ndarray) -> tuple[str, ...]:

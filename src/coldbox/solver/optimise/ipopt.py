@@ -37,8 +37,15 @@ QUASI_NEWTON = OPTIONS | {
     "acceptable_tol": 1e-4,
 }
 """For a model whose fields are not written out."""
-FINISHING = {"max_iter": 40, "mu_init": 1e-6, "bound_push": 1e-6, "bound_frac": 1e-6}
-"""From a start that is all but the optimum. On a corner more iterations would be in vain."""
+FINISHING = {
+    "max_iter": 40,
+    "max_resto_iter": 0,
+    "mu_init": 1e-6,
+    "bound_push": 1e-6,
+    "bound_frac": 1e-6,
+}
+"""From a start that is all but the optimum. On a corner more iterations would be in vain, and so
+would a restoration phase, which can take minutes on a large model."""
 
 
 def finish(problem: Problem) -> Solution:

@@ -299,6 +299,11 @@ class RootSearch:
         columns = np.unique(model.columns_of(rows[model.count_in_rows(is_given)[rows] == 0]))
         return columns[is_zero[columns]] if self.is_square else columns[:0]
 
+    @property
+    def seeks_flows(self) -> bool:
+        """Whether flows are unknown, in a plant that has a demand."""
+        return bool(len(self.flows)) and not len(self._without_demand)
+
     def _from_some_demand(self, number: int) -> np.ndarray | None:
         """Least squares moves a flow in its logarithm, and so never brings one to rest. So solve
         with a small demand, and then let that die away."""
