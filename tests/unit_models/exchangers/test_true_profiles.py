@@ -84,3 +84,13 @@ def test_a_rating_gives_its_design_back_and_refines_for_other_values():
     assert solved(rated)["streams"]["hot_out"]["T"] == approx(4.8, abs=1e-6)
     rated.set({"cold_in.mass_flow": 0.48 * flow})
     assert_true(solved(rated))
+
+
+def test_a_dip_beside_an_end_that_is_just_at_its_limit_is_seen():
+    """The intercooler of a liquid-air store, whose least difference is at 98 % of the duty."""
+    air = {"fluid": "Air", "p": 198.55e5, "T": 709.17, "mass_flow": 1}
+    oil = {"fluid": "INCOMP::T66", "p": 10e5, "T": 298.15}
+    plant = exchanger(u.HeatExchanger(min_approach=10), air, {"T": 308.15}, oil, {"T": 578.36})
+    result = plant.solve().to_dict()
+    assert result["status"] == "infeasible"
+    assert result["units"]["hx"]["pinch"] == approx(on_coolprop(result["streams"])[0], abs=0.02)
