@@ -50,6 +50,12 @@ def test_its_pinch_and_its_UA_are_true(build):
     assert_true(solved(helium(build())))
 
 
+def test_a_pinch_that_the_first_grid_cannot_reach_is_found():
+    hot = {"fluid": "Helium", "p": 5.774e5, "T": 158.7, "mass_flow": 1}
+    cold = {"fluid": "Helium", "p": 1.05e5, "T": 7.047}
+    assert_true(solved(exchanger(u.HeatExchanger(pinch=0.146), hot, {"T": 7.21}, cold, {})))
+
+
 def test_without_refinement_they_are_not():
     result = solved(helium(u.HeatExchanger(pinch=0.3, grid_tolerance=1)))
     assert on_coolprop(result["streams"])[0] < 0.2

@@ -55,6 +55,10 @@ def verdict(
         if workable and not simulator.other_grids(workable[0], afresh=False):
             return plant.report(workable[0]), workable[0]
         return plant.blank("failed", f"{clock.report()}{_progress(simulator)}"), None
+    # A false dip of a coarse grid may leave a given pinch without a solution.
+    incomplete = None if failure is None else simulator.findings.incomplete
+    if incomplete is not None and (wanted := simulator.other_grids(incomplete, afresh=False)):
+        raise OtherGrids(wanted[0])
     if failure is None and _rests_in_vain(simulator, x):
         failure = "the only solution that was found has no flow, to which any size would do"
         simulator.findings.workable.clear()

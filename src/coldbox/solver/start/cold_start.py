@@ -34,6 +34,8 @@ class Findings:
     """Whether a solution outside the limits is of no interest."""
     closest: np.ndarray | None = None
     """Where the last attempt on the full model ended."""
+    incomplete: np.ndarray | None = None
+    """The first root of the reduced model that the full one could not follow, as far as it got."""
     workable: list[np.ndarray] = field(default_factory=list)
     """Solutions inside the limits, the most ordinary first."""
     unworkable: list[np.ndarray] = field(default_factory=list)
@@ -220,6 +222,8 @@ class ColdStart:
             if self._try(findings, "filling in the exchangers and states", way):
                 x = findings.workable[-1]
                 oddness[id(x)] = self._off_guesses(x) if self._guesses else root.oddness
+            elif findings.incomplete is None:
+                findings.incomplete = findings.closest
 
         def is_over() -> bool:
             return bool(findings.workable or (findings.unworkable and patience <= BRIEF))
