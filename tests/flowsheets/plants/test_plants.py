@@ -47,7 +47,8 @@ def test_a_new_case_runs_with_its_study(name):
     case, _, study = template(READY[name]).partition("uncomment:")
     tables = tomllib.loads(case + study.replace("\n#", "\n"))
     if name in SLOW_TO_OPTIMISE:
-        assert read_goal(plant_of(tables), **tables["optimize"]).ranges
+        keys = ("maximize", "minimize", "vary", "subject_to")
+        assert read_goal(plant_of(tables), *map(tables["optimize"].get, keys)).ranges
         return
     result = cb.run(tables)
     assert result.status == ("optimal" if "optimize" in study else "solved"), result.message
