@@ -44,7 +44,8 @@ def test_case_blocks(code):
 
 
 SLOW = ("prico_power_against_volume", "oxygen_generator", "purity_against_recovery")
-SLOW += ("map_without_losses", "map_with_losses", "outline")
+SLOW += ("map_without_losses", "map_with_losses", "outline", "best_at_each_pressure")
+SLOW += ("area_by_expander_temperature", "area_by_losses")
 """Only their plants are built here. `benchmarks/examples.py` runs them."""
 WARNED = {
     # Lithium bromide solution is too thick for turbulent flow through the valves.

@@ -41,7 +41,8 @@ def test_the_workable_range_of_one_parameter():
 
 
 def test_the_outline_of_the_liquefier():
-    table = cb.boundary(cb.flowsheets.Claude(**LOSSLESS), vary=VARY, points=16).table
+    plant = cb.flowsheets.Claude(**LOSSLESS, grid_tolerance=1)
+    table = cb.boundary(plant, vary=VARY, points=16).table
     stretches = table[["limit", "unit"]].drop_duplicates().fillna("").values.tolist()
     assert sorted(stretches) == [
         ["highest T_expander", ""],

@@ -20,7 +20,7 @@ THICK_OR_SMALL = (
 """The flow through one of their valves is not turbulent."""
 SLOW_TO_OPTIMISE = (
     *("c3mr", "prico", "argon_liquefier", "dual_nitrogen_expander", "mixed_refrigerant"),
-    *("psa", "piston_psa"),
+    *("air_separation", "psa", "piston_psa"),
 )
 """Only their goals are read here. `benchmarks/examples.py` runs them."""
 
