@@ -16,7 +16,6 @@ from coldbox.unit_models.pressure_drop import relative
 
 SIDES = {"subcooling": "liquid", "superheat": "gas"}
 TOO_MANY = "with its exchangers' sizes held, the plant has"
-WHAT_TO_DO = "Name those to drop in `free`, and those to keep in `hold`"
 
 
 def rating(
@@ -73,7 +72,9 @@ def rating(
     try:
         idle = used - _in_use(rated)
     except InputError as error:
-        raise InputError(f"{TOO_MANY} {error}. {WHAT_TO_DO}") from None
+        raise InputError(
+            f"{TOO_MANY} {error}. Name those to drop in `free`, and those to keep in `hold`"
+        ) from None
     for name in sorted(idle, key=list(settings.parameters).index):
         kind = settings.parameters.pop(name).kind
         settings.design_parameters.append(name)
@@ -90,9 +91,10 @@ def _free_temperatures(rated: Flowsheet, kept: Sequence[str]) -> None:
         label, source = link.stream.label, rated.units.get((link.source or "").partition(".")[0])
         if source is not None:
             ranks |= {f"{label}.{key}": 3 for key in ("T_dew", "T_bubble")}
-            if link.stream.region == "saturated" or source.has("UA"):
-                is_saturated = link.stream.region == "saturated"
-                ranks[f"{label}.T"] = 3 if is_saturated else 1 + (link.target is not None)
+            if link.stream.region == "saturated":
+                ranks[f"{label}.T"] = 3
+            elif source.has("UA"):
+                ranks[f"{label}.T"] = 1 if link.target is None else 2
     ranks = {name: rank for name, rank in ranks.items() if name not in kept}
     sure, choice = surplus_among(Equations(rated.network.model), ranks)
     if choice:

@@ -109,7 +109,6 @@ class RootSearch:
         self.levels = self._open_levels()
         self.open = self.columns[~self.known[self.columns]]
         self.open_rows = self.rows[model.count_in_rows(~self.known)[self.rows] > 0]
-        self._typical = model.typical(np.where(self.known, self.x, np.nan))
         self.defaults = model.first_values(np.where(self.known, self.x, np.nan))
         self.starts = StartingPoints(
             model, self.x, self.known, self.open, self.open_rows, self._guessed, x, self.defaults
@@ -308,7 +307,8 @@ class RootSearch:
         """Least squares moves a flow in its logarithm, and so never brings one to rest. So solve
         with a small demand, and then let that die away."""
         columns = self._without_demand
-        self.x[columns] = demand = SOME_DEMAND * self._typical[columns]
+        typical = self.model.typical(np.where(self.known, self.x, np.nan))
+        self.x[columns] = demand = SOME_DEMAND * typical[columns]
         try:
             x = self.attempt(number, small=True)
         finally:
