@@ -53,12 +53,13 @@ def design(name, random):
     defaults = READY[name].parameters
     p = {key: defaults[key].default * between(1 / f, f) for key, f in FACTORS[name].items()}
     if name == "regenerator":
-        gases = {"Helium": 15, "Hydrogen": 60, "Nitrogen": 150, "Air": 155, "Argon": 180}
+        # The reference has an even heat capacity.
+        gases = {"Helium": 60, "Nitrogen": 170, "Air": 170, "Argon": 200}
         p["fluid"], p["matrix_heat_capacity"] = str(random.choice(list(gases))), between(200, 800)
         p["T_cold_in"] = between(gases[p["fluid"]], 250)
         p["T_hot_in"] = p["T_cold_in"] * between(1.2, 3)
         p["inlet_swing"] = random.choice([0, 0.2]) * (p["T_hot_in"] - p["T_cold_in"])
-        p["p"] *= 1 if p["fluid"] in ("Helium", "Hydrogen") else 0.1
+        p["p"] *= 1 if p["fluid"] == "Helium" else 0.1
     elif name == "cold_conductor":
         p["shape"], face = (
             str(random.choice(["stepped", "flared", "streamline"])),

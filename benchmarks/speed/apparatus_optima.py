@@ -22,10 +22,8 @@ MESH = {"porosity": (0.4, 0.88), "wire_diameter": (2e-5, 1e-4), "length": (0.01,
 CONE = {"head_length": (0.001, 0.012), "rod_diameter": (0.011, 0.03)}
 
 
-def regenerator(resolution, **design):
-    modes, harmonics = resolution
-    method = partial(reference.effectiveness_by_harmonics, modes=modes, harmonics=harmonics)
-    found = reference.regenerator(**design, method=method)
+def regenerator(modes, **design):
+    found = reference.regenerator(**design, modes=modes)
     margins = [1 - found["holdup_ratio"], 0.2 - found["pressure_drop"] / 2.5e6]
     return found["entropy_generation"], margins
 
@@ -38,11 +36,11 @@ def cold_conductor(steps, **design):
 
 
 STUDIES = [
-    (regenerator, {}, "entropy_generation", MESH, (24, 21), (40, 31)),
+    (regenerator, {"matrix_heat_capacity": 350.0}, "entropy_generation", MESH, 24, 40),
     (cold_conductor, FLARE, "temperature_drop", CONE, (24, 48), (72, 144)),
 ]
 COARSER = {
-    regenerator: [(m, h) for m in (8, 12, 16, 20, 24) for h in (3, 5, 7, 11, 15, 21)],
+    regenerator: [8, 12, 16, 20, 24],
     cold_conductor: [(n, 2 * n) for n in (6, 8, 12, 16, 20, 24, 32, 40, 48)],
 }
 

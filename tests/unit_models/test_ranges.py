@@ -1,5 +1,6 @@
 """Correlations warn outside their ranges, and only there."""
 
+import math
 import re
 
 import pytest
@@ -9,6 +10,7 @@ from pytest import approx
 
 from coldbox import unit_models as u
 from coldbox.properties.fluid_input import read_fluid_input
+from coldbox.properties.solids.metals import METALS
 from coldbox.properties.state import OnePhase
 
 COLD_BLEND = "Methane[0.2]&Ethane[0.35]&n-Propane[0.45]; model=peng-robinson"
@@ -83,3 +85,27 @@ def test_a_blend_beyond_its_fit_warns_in_a_sized_exchanger_too():
     cold = {"fluid": "Helium", "mass_flow": 0.2, "p": 2e5, "T": 70.0}
     unit = u.HeatExchanger(u.CoiledTube(heat_leak=False, pressure_drop=False), sections=2)
     assert about("are extrapolated", solved(exchanger(unit, hot, {"T": 80}, cold, {})))
+
+
+@pytest.mark.parametrize(("fluid", "p", "T"), [("Hydrogen", 9e7, 240), ("Air", 2e5, 1500)])
+def test_compressed_and_hot_gases_have_their_own_viscosity(fluid, p, T):
+    density, viscosity = PropsSI(["D", "V"], "P", p, "T", T, fluid)
+    found = pipe(0.01, fluid=fluid, p=p, T=T, mass_flow=2e-5)["units"]
+    laminar = 128 * viscosity * 2e-5 / (density * math.pi * 0.01**4)
+    assert [unit["pressure_drop"] for unit in found.values()] == approx([laminar], rel=0.01)
+
+
+def test_a_fluid_beyond_its_viscosity_breaks_a_limit():
+    inlet = {"fluid": "Water", "p": 8e7, "T": 300, "mass_flow": 0.1}
+    result = through(u.Pipe(length=1, diameter=0.02), inlet, {}).solve()
+    assert [entry["limit"] for entry in result.violated] == ["beyond_data"]
+    assert "up to 50 MPa" in result.message
+
+
+@pytest.mark.parametrize(
+    ("T", "conductivity", "heat_capacity"), [(600, 19.8, 557), (1000, 25.4, 611)]
+)
+def test_warm_stainless_steel_follows_its_table(T, conductivity, heat_capacity):
+    steel = METALS["stainless_steel"].at
+    found = [steel.value([T], name) for name in ("conductivity", "heat_capacity")]
+    assert found == approx([conductivity, heat_capacity], rel=0.05)

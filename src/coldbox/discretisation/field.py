@@ -3,16 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from coldbox.discretisation.grid import Grid
 from coldbox.modelling.algebra import NUMBERS, Expr, shared
+from coldbox.modelling.formula import Formula
 
 CONSTANT = -1
 """In the place of an unknown's number."""
 CANCELLED = 1e-13
+
+
+class Content(NamedTuple):
+    """What follows from an unknown alone, as an enthalpy does from a temperature."""
+
+    formula: Formula
+    """Of the unknown and the parameters. Its output is `value`."""
+    parameters: slice
+    """Among the problem's inputs."""
 
 
 class Unknowns:
@@ -46,8 +56,15 @@ class Unknowns:
         return new[coefficients]
 
     def coefficients(self, numbers: Sequence[int]) -> list[Expr]:
+        return [shared(prod(x for x in of if type(x) is not Content)) for of in self._of(numbers)]
+
+    def contents(self, numbers: Sequence[int]) -> list[Content | None]:
+        """What the terms of these coefficients hold in place of their unknowns."""
+        return [next((x for x in of if type(x) is Content), None) for of in self._of(numbers)]
+
+    def _of(self, numbers: Sequence[int]) -> list[list[Any]]:
         products = list(self._products)
-        return [shared(prod(self._factors[i] for i in products[n])) for n in numbers]
+        return [[self._factors[i] for i in products[n]] for n in numbers]
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +99,12 @@ class Field:
         return replace(self, coefficient=self.unknowns.times(self.coefficient, factor))
 
     __rmul__ = __mul__
+
+    def holding(self, content: Content | None) -> "Field":
+        """With a content in the place of each unknown. No unknown may have two."""
+        if content is None:
+            return self
+        return replace(self, coefficient=self.unknowns.times(self.coefficient, content))
 
     def _numbers(self) -> np.ndarray:
         return np.arange(prod(self.shape)).reshape(self.shape)

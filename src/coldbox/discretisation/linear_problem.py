@@ -37,6 +37,7 @@ class LinearEquations:
             np.concatenate([field.coefficient for field in fields]), return_inverse=True
         )
         self.coefficients = unknowns.coefficients(used.tolist())
+        self.contents = unknowns.contents(used.tolist())
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,14 @@ class Solution:
     figures: dict[str, float]
     slopes: np.ndarray
     """Of each figure by each input."""
+    contents: np.ndarray | None = None
+    """Of the unknowns, if some have one."""
 
-    def of(self, field: Field) -> np.ndarray:
-        """The values of a field whose coefficients are all numbers."""
+    def of(self, field: Field, content: bool = False) -> np.ndarray:
+        """The values of a field whose coefficients are all numbers, or their `content`."""
         assert not field.coefficient.any()
-        terms = field.weight * self.unknowns[field.unknown]
+        values = self.contents if content and self.contents is not None else self.unknowns
+        terms = field.weight * values[field.unknown]
         return np.bincount(field.node, terms, np.prod(field.shape, dtype=int)).reshape(field.shape)
 
 

@@ -1,47 +1,66 @@
-"""Equations on a grid that are linear but for their storage terms, as where a heat capacity
-depends on the temperature."""
+"""Equations on a grid that are linear but for the `Content` of some unknowns, as where a heat
+capacity depends on the temperature."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
-import casadi
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.linalg.lapack import dgetrf, dgetrs
 
-from coldbox.discretisation.linear_problem import NO_PIVOTING, LinearProblem, Solution
+from coldbox.discretisation.field import Content
+from coldbox.discretisation.linear_problem import LinearProblem, Solution
 from coldbox.modelling.algebra import Expr
 from coldbox.process.clock import tick
 
-ITERATIONS, LONGEST_STEP, SETTLED = 40, 0.3, 1e-14
+ITERATIONS, LONGEST_STEP, SETTLED = 40, 0.3, 1e-13
+STALE = 0.05
+"""The share by which a content's slope may change before the matrix is factored anew."""
 
 
 class StorageProblem(LinearProblem):
-    """Its last three inputs are a capacity and two parameters. The terms that have this capacity
-    as a factor hold `form.content(unknown, *parameters).value` in place of their unknown. Unknowns
-    and contents are both of the order of one."""
+    """Unknowns and contents are of the order of one, and each is a first guess of the other."""
 
     @cached_property
     def _stores(self) -> np.ndarray:
-        """Whether each coefficient has the capacity as a factor."""
-        symbols = casadi.SX.sym("inputs", self._inputs)
-        coefficients = self.with_inputs(casadi.vertsplit(symbols)).equations.coefficients
-        return np.array([casadi.depends_on(casadi.SX(each), symbols[-3]) for each in coefficients])
+        """Whether the terms of each coefficient hold contents."""
+        return np.array([content is not None for content in self.equations.contents])
+
+    @cached_property
+    def _holders(self) -> list[tuple[Content, np.ndarray]]:
+        """Each content, with the unknowns that have it."""
+        equations, found = self.equations, []
+        for content in {id(each): each for each in equations.contents if each}.values():
+            has_it = np.array([each is content for each in equations.contents])
+            found.append((content, np.unique(equations.unknown[has_it[equations.coefficient]])))
+        return found
 
     def _held(self, inputs: Sequence[Expr], unknowns: Sequence[Any]) -> list[Sequence[Any]]:
-        equations = self.equations
-        stored = set(equations.unknown[self._stores[equations.coefficient]].tolist())
-        contents = [
-            self.form.content(unknown, *inputs[-2:]).value if i in stored else unknown
-            for i, unknown in enumerate(unknowns)
-        ]
+        contents = list(unknowns)
+        for (formula, parameters), holders in self._holders:
+            for i in holders.tolist():
+                contents[i] = formula(unknowns[i], *inputs[parameters]).value
         return [contents if stores else unknowns for stores in self._stores]
 
+    def _contents(self, u: np.ndarray, inputs: np.ndarray) -> tuple[np.ndarray, ...]:
+        """With their slopes by the unknowns and by the inputs, all in the layout's order."""
+        contents, slopes, by_inputs = u.copy(), np.ones(len(u)), np.zeros((len(u), len(inputs)))
+        for (formula, parameters), holders in self._holders:
+            own = self._layout[0][holders]
+            arguments = np.column_stack([u[own], np.tile(inputs[parameters], (len(own), 1))])
+            values, found = (np.asarray(x)[:, 0] for x in formula.at(arguments, ("value",), True))
+            contents[own], slopes[own], by_inputs[own, parameters] = (
+                values,
+                found[:, 0],
+                found[:, 1:],
+            )
+        return contents, slopes, by_inputs
+
     def _solve(self, inputs: np.ndarray) -> Solution:
-        """By Newton's method, from the solution with an even capacity."""
-        even, (place, assembly, pattern) = super()._solve(inputs), self._layout
-        count, names = self.count, self.names
+        """By Newton's method, from the solution in which each content is its unknown. Polynomials
+        in two directions fill the factors, so these are dense."""
+        (place, assembly, pattern), count, names = self._layout, self.count, self.names
         coefficients, by_inputs = self._coefficients(inputs)
         by_inputs = by_inputs.reshape(len(coefficients), -1)
 
@@ -50,34 +69,34 @@ class StorageProblem(LinearProblem):
                 (assembly @ own, pattern.indices, pattern.indptr), pattern.shape
             )
 
+        def factored(slopes: np.ndarray) -> tuple[sparse.csc_array, Callable[[Any], np.ndarray]]:
+            whole = plain + storing @ sparse.diags(slopes)
+            *factors, _ = dgetrf(whole[:count, :count].toarray("F"), overwrite_a=True)
+            return whole, lambda sides: dgetrs(*factors, sides)[0]
+
         plain, storing = (matrix(coefficients * which) for which in (~self._stores, self._stores))
-        u, size = np.empty(count + 1), np.inf
-        u[place] = even.unknowns
+        u, used, size = np.append(np.zeros(count), 1.0), np.ones(count + 1), np.inf
+        whole, solve = factored(used)
+        u[:count] -= solve((whole @ u)[:count])
         for _ in range(ITERATIONS if np.isfinite(u).all() else 0):
             tick()
-            arguments = np.column_stack(np.broadcast_arrays(u, *inputs[-2:]))
-            contents, slopes = (x[:, 0] for x in self.form.content.at(arguments, ("value",), True))
-            rows, whole = (
-                plain @ u + storing @ contents,
-                plain + storing @ sparse.diags(slopes[:, 0]),
-            )
-            factors = splu(sparse.csc_array(whole[:count, :count]), "NATURAL", **NO_PIVOTING)
-            if not size > SETTLED:
+            contents, slopes, moved = self._contents(u, inputs)
+            rows, is_settled = plain @ u + storing @ contents, not size > SETTLED
+            if (stale := np.abs(slopes / used - 1).max()) > (1e-9 if is_settled else STALE):
+                (whole, solve), used, stale = factored(slopes), slopes, 0.0
+            if is_settled:
                 break
-            size = np.abs(step := factors.solve(rows[:count])).max()
+            size = np.abs(step := solve(rows[:count])).max()
             u[:count] -= step * min(1.0, LONGEST_STEP / (size or 1.0))
-            size *= size  # what the next step would be
+            size *= size + stale  # what the next step would be
         if not size <= SETTLED:
-            nothing = dict.fromkeys(names, np.nan)
-            return Solution(inputs, np.nan * even.unknowns, nothing, np.nan * even.slopes)
+            nothing = np.full((len(names), len(inputs)), np.nan)
+            return Solution(inputs, np.nan * u, dict.fromkeys(names, np.nan), nothing)
 
-        pushes = np.column_stack(
-            [
-                matrix(x * ~self._stores) @ u + matrix(x * self._stores) @ contents
-                for x in by_inputs.T
-            ]
-        )
-        pushes[:, -2:] += storing @ slopes[:, 1:]
-        follow = pushes[count:] - whole[count:, :count] @ factors.solve(pushes[:count])
+        pushes = storing @ moved
+        for i in np.flatnonzero(by_inputs.any(axis=0)).tolist():
+            own = by_inputs[:, i]
+            pushes[:, i] += matrix(own * ~self._stores) @ u + matrix(own * self._stores) @ contents
+        follow = pushes[count:] - whole[count:, :count] @ solve(pushes[:count])
         figures = dict(zip(names, rows[count:].tolist(), strict=True))
-        return Solution(inputs, u[place], figures, follow)
+        return Solution(inputs, u[place], figures, follow, contents[place])

@@ -257,12 +257,12 @@ class Medium:
             "the cycle itself can be solved without sizing"
         )
 
-    def transport_warning(self, p: float, T_low: float, T_high: float) -> str | None:
-        """Why transport properties may be off along this isobar."""
+    def transport_warning(self) -> str | None:
+        """If there are no data for its viscosity and conductivity."""
         return None
 
-    def transport_margins(self, p: Expr, T: Expr) -> list[Expr] | None:
-        """While all are positive, nothing is said of its transport; None if there are none such."""
+    def transport_range(self) -> tuple[float, float, float] | None:
+        """If these are fitted: the lowest and the highest temperature, and the highest pressure."""
         return None
 
     def scaling_reach(self, phase: OnePhase) -> float:

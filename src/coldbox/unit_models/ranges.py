@@ -1,12 +1,18 @@
 """Whether a correlation is used within its range."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
 
-from coldbox.modelling.interpreter import value
+from coldbox.modelling.algebra import Expr, Least
 from coldbox.properties.medium import QUALITY_SLACK
-from coldbox.properties.solids import metals
+from coldbox.properties.solids.metals import METALS
 from coldbox.properties.state import State
-from coldbox.quantities import NUMBER
+from coldbox.quantities import NUMBER, PRESSURE, TEMPERATURE
+from coldbox.unit_models.limit import Limit
+
+REACH = 0.02
+"""The share by which a fit of properties may be used beyond its range."""
 
 
 def outside(what: str, values: Sequence[float], span: tuple[float, float]) -> list[str]:
@@ -19,17 +25,39 @@ def outside(what: str, values: Sequence[float], span: tuple[float, float]) -> li
     return [f"{what} reaches {found}, but its correlation holds from {low_end} to {high_end}"]
 
 
-def outside_metal(metal: str, temperatures: Sequence[float]) -> list[str]:
-    """A metal's conductivity hardly changes in the 50 K above its fit."""
-    low, high = metals.T_RANGE
-    return outside(f"the {metal.replace('_', ' ')}'s T in K", temperatures, (low, high + 50))
+def _beyond(texts: Sequence[str], worst: int, margin: float, _: float) -> str:
+    return f"{texts[worst]}; it is {-margin:.0%} beyond that"
+
+
+def keep_within_data(
+    unit: Any, states: Iterable[Any], metals: Iterable[tuple[str, Expr]] = ()
+) -> None:
+    """The viscosity and conductivity of these states or streams must be known, and the properties
+    of each metal at its temperature."""
+    margins, texts = [], []
+    for state in states:
+        if span := state.medium.transport_range():
+            low, high, p_max = span
+            margins += [state.T / low - 1, 1 - state.T / high, 1 - state.p / p_max]
+            texts += 3 * [
+                f"the viscosity and conductivity of {state.medium.name} are known from "
+                f"{TEMPERATURE.show(low)} to {TEMPERATURE.show(high)}, and up to "
+                f"{PRESSURE.show(p_max)}"
+            ]
+    for name, T in metals:
+        margins.append(1 - T / (high := METALS[name].T_max))
+        texts.append(f"the properties of {name} are known up to {TEMPERATURE.show(high)}")
+
+    if margins:
+        unit.beyond_data = Limit(
+            NUMBER, Least(margins), at_least=-REACH, why=partial(_beyond, texts), secondary=True
+        )
 
 
 def transport_warnings(*ends: State) -> list[str]:
-    """Why the viscosity and conductivity may be off between these solved states of one medium."""
-    medium, temperatures = ends[0].medium, [value(state.T) for state in ends]
-    p = max(value(state.p) for state in ends)
-    found = [medium.transport_warning(p, min(temperatures), max(temperatures))]
+    """Where nothing was measured of the medium of these solved states."""
+    medium = ends[0].medium
+    found = [medium.transport_warning()]
     densest = [state.solved_phase(liquid_below=1 - QUALITY_SLACK) for state in ends]
     if (reach := max(map(medium.scaling_reach, densest))) > 1:
         found.append(

@@ -279,6 +279,12 @@ def test_refusals(name, given, words):
         ("adsorber_bed", {"max_lag": 5}, "max_lag"),
         ("adsorption_chiller", {"T_heating": 327}, "no_vapour"),
         ("adsorption_chiller", {"T_chilled": 282}, "min_approach"),
+        (
+            "adsorption_chiller",
+            {"fluid": "R134a", "T_heating": 372, "max_loading": 1.5}
+            | {"characteristic_energy": 9e3, "exponent": 1.4, "UA": 2e4},
+            "near_critical",
+        ),
     ],
 )
 def test_limits(name, given, limit):

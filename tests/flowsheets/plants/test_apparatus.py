@@ -38,7 +38,7 @@ def results(name, **parameters):
 @pytest.mark.parametrize(
     ("name", "given"),
     [
-        ("regenerator", {"fluid": "Hydrogen", "inlet_swing": 30, "frequency": 5} | WARM_COPPER),
+        ("regenerator", {"p": 1e6, "inlet_swing": 30, "frequency": 5} | WARM_COPPER),
         ("sublimation_cooler", {"p": 5e3, "force": 2, "heat_load": 3}),
         ("sublimation_cooler", {"p": 3e5, "force": 100, "heat_load": 90}),
         ("cold_conductor", {"shape": "flared", "head_length": 0.05}),

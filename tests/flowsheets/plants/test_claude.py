@@ -173,11 +173,6 @@ def test_streams_are_a_data_frame(liquefier):
     assert streams.loc["throttled", "phase"] == "two-phase"
 
 
-def test_transport_outside_its_fitted_range_warns(liquefier):
-    liquefier.set(p_high=6e7, T_expander=290, expander_fraction=0.05, expander_efficiency=0.4)
-    assert any("outside their fitted range" in warning for warning in liquefier.solve().warnings)
-
-
 @pytest.mark.parametrize(
     ("parameters", "words"),
     [

@@ -14,6 +14,7 @@ from coldbox import unit_models as u
 from coldbox.unit_models.exchangers.profile.temperature_wave import (
     Groups,
     temperature_wave,
+    wave_inputs,
 )
 
 HOT = {"fluid": "Helium", "p": "25 bar", "T": 300, "mass_flow": 0.04}
@@ -21,9 +22,9 @@ COLD = HOT | {"T": 80}
 COARSE = {"length_nodes": 10, "time_nodes": 4, "grid_tolerance": 1}
 
 
-def effectiveness(NTU, capacity_ratio, conduction=0.0, swing=0.0, nodes=(20, 8)):
-    groups = Groups(1.0, 1.0, 2.0 * NTU, 2.0 * NTU, conduction, swing, float(capacity_ratio))
-    return 1 - temperature_wave(*nodes).solution(groups).figures["hot_outlet"]
+def effectiveness(NTU, capacity_ratio, conduction=0.0, swing=0.0, holdup=0.0, nodes=(20, 8)):
+    groups = Groups(1.0, 1.0, 2.0 * NTU, 2.0 * NTU, conduction, capacity_ratio, holdup, swing)
+    return 1 - temperature_wave(*nodes).solution(wave_inputs(groups)).figures["hot_outlet"]
 
 
 def test_a_heavy_matrix_is_a_counterflow_exchanger():
@@ -45,6 +46,12 @@ def test_finite_volumes_agree(case):
     assert effectiveness(*case) == approx(expected, rel=2e-5)
 
 
+@pytest.mark.parametrize("case", [(40, 0.7, 0.0, 0.0, 0.5), (5, 3, 0.05, 0.2, 0.3)])
+def test_the_gas_in_the_voids_stores_heat(case):
+    expected = reference.effectiveness_by_modes(2 * case[0], *case[1:], modes=40)
+    assert 1 - effectiveness(*case, nodes=(30, 18)) == approx(1 - expected, rel=2e-3)
+
+
 @pytest.mark.parametrize("direction", ["length", "time"])
 def test_the_order_of_convergence_rises_without_bound(direction):
     """Twice the nodes give order 4 or more, and twice again a higher order still."""
@@ -62,6 +69,8 @@ def test_the_matrix_gives_back_what_it_takes():
     wave = {name: np.reshape(x, (18, -1)) for name, x in result["profiles"]["bed"].items()}
     metal = 0.35 * math.pi * 0.04**2 * 0.03 * 8960 * 350
     stored = metal * np.trapezoid(wave["T_matrix"][8] - wave["T_matrix"][-1], dx=1 / 40)
+    voids = result["results"]["holdup_ratio"] * 0.04 * 5200 / 6
+    stored += voids * np.trapezoid(wave["T_gas"][8] - wave["T_gas"][-1], dx=1 / 40)
     assert stored * 3 == approx(result["results"]["duty"], rel=1e-3)
 
 
@@ -94,28 +103,25 @@ def test_a_strange_mesh_is_announced():
     assert [w for w in warnings if "porosity 0.5 is outside" in w]
 
 
-@pytest.mark.slow
 def test_a_pair_in_a_flowsheet_passes_twice_the_heat_of_one_bed():
     pair, bed = solved(exchanger(u.Regenerator(), HOT, {}, COLD, {})), reference.regenerator()
     found = pair["units"]["hx"]
     assert found["duty"] == approx(2 * bed["duty"], rel=3e-3)
     # One side's gas is a little warmer than the lone bed's, and the other's as much colder.
-    for name, sides in (
-        ("heat_loss", [0.04 * 5193 / 2 * found[f"{end}_end_approach"] for end in ("warm", "cold")]),
-        ("pressure_drop", [found[f"pressure_drop_{side}"] for side in ("hot", "cold")]),
-    ):
-        assert np.mean(sides) == approx(bed[name], rel=3e-3)
+    drops = [found[f"pressure_drop_{side}"] for side in ("hot", "cold")]
+    assert np.mean(drops) == approx(bed["pressure_drop"], rel=3e-3)
+    assert found["ineffectiveness"] == approx(bed["ineffectiveness"], rel=3e-3)
     assert found["entropy_generation"] == approx(2 * bed["entropy_generation"], rel=0.03)
     assert pair["exergy"]["unaccounted"] == approx(0, abs=1e-4)
 
 
 def test_unequal_flows_through_a_heavy_matrix_are_in_counterflow():
     unit = u.Regenerator(
-        matrix_density=1e8,
+        matrix_density=1e13,
         matrix_conductivity=400,
         axial_conductivity=0,
         film_coefficient=200,
-        frequency=9,
+        frequency=1e-5,
     )
     result = solved(exchanger(unit, HOT, {}, COLD | {"mass_flow": 0.03}, {}))
     duty, T = result["units"]["hx"]["duty"], {n: s["T"] for n, s in result["streams"].items()}
@@ -168,7 +174,9 @@ def cold_copper_by_finite_volumes(result, cells=100, steps=1500, periods=40):
     kept, mass = np.exp(-2 * figures["NTU"] / cells), 0.35 * 8960 * section * 0.03 / cells
     nist = [-0.3797, 3.54322, -12.7328, 21.9661, -18.996, 8.61013, -0.15973, -1.91844]
     table = np.linspace(20, 90, 3501)
-    enthalpies = np.cumsum(10 ** np.polyval(nist, np.log10(table))) * 0.02
+    # At this NTU the gas in the voids is at the wire's temperature.
+    voids = 0.65 * PropsSI("D", "P", 1e6, "T", 55, "Helium") * cp / (0.35 * 8960)
+    enthalpies = np.cumsum(10 ** np.polyval(nist, np.log10(table)) + voids) * 0.02
     h, flux = np.interp(np.linspace(80, 30, cells), table, enthalpies), np.zeros(cells + 1)
     for inlet in (80, 30) * periods:
         outlet = 0
@@ -183,7 +191,39 @@ def cold_copper_by_finite_volumes(result, cells=100, steps=1500, periods=40):
 
 
 def test_cold_copper_has_the_heat_capacity_of_each_place_and_time():
-    given = {"T_hot_in": 80, "T_cold_in": 30, "mass_flow": 0.02, "p": 1e6, "frequency": 2}
+    given = {"T_hot_in": 80, "T_cold_in": 30, "mass_flow": 0.02, "p": 1e6, "frequency": 1.5}
     result = cb.run("regenerator", set=given)
     expected = cold_copper_by_finite_volumes(result, periods=25)
     assert result.results["effectiveness"] == approx(expected, abs=0.004)
+
+
+def test_each_gas_has_its_real_enthalpy_along_the_bed():
+    """A heavy matrix is a counterflow exchanger, whose UA is an integral on CoolProp."""
+    hot = {"fluid": "Nitrogen", "p": 30e5, "T": 300, "mass_flow": 0.02}
+    cold = hot | {"p": 5e5, "T": 150, "mass_flow": 0.022}
+    unit = u.Regenerator(
+        matrix_density=1e10,
+        matrix_conductivity=400,
+        axial_conductivity=0,
+        film_coefficient=500,
+        frequency=0.001,
+    )
+    duty = solved(exchanger(unit, hot, {}, cold, {}))["units"]["hx"]["duty"]
+    heat = np.linspace(0, duty, 400)
+    T_hot, T_cold = (
+        PropsSI("T", "P", p, "H", PropsSI("H", "P", p, "T", T, "Nitrogen") + gain, "Nitrogen")
+        for p, T, gain in ((30e5, 300, -heat / 0.02), (5e5, 150, (duty - heat) / 0.022))
+    )
+    UA = 4 * 0.35 / 50e-6 * math.pi * 0.04**2 * 0.03 / 2 / (1 / 500 + 50e-6 / 3200)
+    assert np.trapezoid(1 / (T_hot - T_cold), heat) == approx(UA, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("given", "limit"),
+    [
+        ({"fluid": "Nitrogen", "p": 40e5, "T_cold_in": 130, "frequency": 1}, "uneven_gas"),
+        ({"T_hot_in": 900}, "beyond_data"),
+    ],
+)
+def test_a_bed_beyond_its_model_is_infeasible(given, limit):
+    assert (limit, "bed") in broken(cb.flowsheets.Regenerator(**given | COARSE).solve())

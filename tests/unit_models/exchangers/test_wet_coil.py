@@ -13,10 +13,10 @@ GRID = np.linspace(275.0, 310.0, 71)
 SATURATED = [HAPropsSI("W", "T", T, "P", P, "R", 1) for T in GRID]
 
 
-def marched(T_air, relative_humidity, area, steps=200):
+def marched(T_air, relative_humidity, area, steps=200, water=WATER):
     """The duty and the condensate in counterflow. Water condenses at a Lewis number of one."""
     entering = HAPropsSI("W", "T", T_air, "P", P, "R", relative_humidity)
-    capacity, piece = WATER * PropsSI("C", "T", 282, "P", 3e5, "Water"), area / steps
+    capacity, piece = water * PropsSI("C", "T", 282, "P", 3e5, "Water"), area / steps
 
     def from_the_warm_end(T_water):
         T, W = T_air, entering
@@ -31,7 +31,9 @@ def marched(T_air, relative_humidity, area, steps=200):
             T_water -= WATER_FILM * (T_surface - T_water) * piece / capacity
         return T_water, W
 
-    leaving = brentq(lambda T: from_the_warm_end(T)[0] - T_WATER, 281, 290, xtol=1e-3)
+    leaving = brentq(
+        lambda T: from_the_warm_end(T)[0] - T_WATER, T_WATER, 290, xtol=1e-3 * WATER / water
+    )
     return capacity * (leaving - T_WATER), DRY_AIR * (entering - from_the_warm_end(leaving)[1])
 
 
@@ -76,3 +78,34 @@ def test_a_dry_UA_is_for_moist_air_alone():
     case["streams"]["air"] = {"to": "coil.hot", "fluid": "Air", "p": P, "T": 302, "mass_flow": 3}
     with pytest.raises(cb.InputError, match=r"coil\.UA_dry is for MoistAir"):
         cb.run(case)
+
+
+def cooler(relative_humidity, T_off=None, **given):
+    streams = coil(relative_humidity, T_off)["streams"]
+    return {
+        "units": {"coil": {"type": "cooler", "T_sink": T_WATER, **given}},
+        "streams": {
+            "air": streams["air"] | {"to": "coil"},
+            "off": streams["off"] | {"from": "coil"},
+        },
+    }
+
+
+@pytest.mark.parametrize("relative_humidity", [0.2, 0.55, 0.8])
+@pytest.mark.parametrize("design", [{"T_off": 286.15}, {"cool_to": 286.15}])
+def test_a_cooler_is_such_a_coil_against_an_endless_flow(design, relative_humidity):
+    design = cooler(0.55, **design, surface=True)
+    UA_dry = cb.run(design).units["coil"]["UA_dry"]
+    area = UA_dry * (1 / AIR_FILM + 1 / WATER_FILM)
+    duty, condensate = marched(302.15, relative_humidity, area, water=1e4)
+    given = cb.run(cooler(relative_humidity, UA_dry=UA_dry)).units["coil"]
+    assert given["duty"] == approx(duty, rel=0.01)
+    assert given["condensate_flow"] == approx(condensate, rel=0.03, abs=1e-6)
+    if "cool_to" not in design["units"]["coil"]:
+        rated = cb.run(design | {"rating": {"air.relative_humidity": relative_humidity}})
+        assert rated.units["coil"]["duty"] == approx(duty, rel=0.01)
+
+
+def test_a_stirred_cooler_has_no_dry_UA():
+    with pytest.raises(cb.InputError, match=r"coil\.UA_dry is for MoistAir on a surface"):
+        cb.run(cooler(0.5, UA_dry=5e3, mixed=True))

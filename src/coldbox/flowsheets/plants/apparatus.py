@@ -33,8 +33,8 @@ class Apparatus(Plant):
 class Regenerator(Apparatus):
     """A bed of wire mesh, blown in turn by hot and cold gas.
 
-    It is one bed of the unit `regenerator`, between two equal blows. The gas has the properties of
-    the mean inlet temperature, and a result warns if its heat capacity there is 5 % off the mean.
+    It is one bed of the unit `regenerator`, between two equal blows. The film and the friction are
+    those of the mean inlet temperature, and the effectiveness is a share of the gas's enthalpy.
     The hot gas enters at `T_hot_in + inlet_swing cos(pi t / t_blow)`.
     """
 

@@ -237,7 +237,7 @@ class Blend(Medium):
     def require_transport(self) -> None:
         _ = self.mixture.scalings
 
-    def transport_warning(self, p: float, T_low: float, T_high: float) -> str | None:
+    def transport_warning(self) -> str | None:
         pairs = zip(self.components, self.mixture.scalings, strict=True)
         names = [name for name, scaling in pairs if scaling.is_estimated and name not in NOBLE]
         text = "are estimated from a similar fluid's, and may be 30 % off"

@@ -20,7 +20,7 @@ from coldbox.properties.pure.flash import Flash
 from coldbox.properties.pure.helmholtz import ideal_heat_capacity
 from coldbox.properties.pure.states import AnyState, SaturatedState, TwoPhases
 from coldbox.properties.pure.surface_tension import surface_tension
-from coldbox.properties.pure.transport import PROMISED_ERROR, Transport, read_transport_fits
+from coldbox.properties.pure.transport import Transport, read_transport_fits
 from coldbox.properties.solids import dry_ice
 from coldbox.properties.state import Composition, OnePhase, Region, State
 from coldbox.quantities import PRESSURE, TEMPERATURE
@@ -236,24 +236,10 @@ class Fluid(Medium):
     def require_transport(self) -> None:
         _ = self.transport
 
-    def transport_warning(self, p: float, T_low: float, T_high: float) -> str | None:
+    def transport_range(self) -> tuple[float, float, float] | None:
         if isinstance(fit := self.transport, PureScaling):
             return None
-        subject = f"the viscosity and conductivity of {self.name}"
-        T_min = (fit.cold_gas or fit).T_min
-        if p > fit.p_max or T_low < T_min or T_high > fit.T_max:
-            return (
-                f"{subject} are used outside their fitted range, {TEMPERATURE.show(T_min)} to "
-                f"{TEMPERATURE.show(fit.T_max)} and up to {PRESSURE.show(fit.p_max)}"
-            )
-        if fit.error > PROMISED_ERROR:
-            return f"{subject} differ from CoolProp's by up to {fit.error:.0%}"
-        return None
-
-    def transport_margins(self, p: Expr, T: Expr) -> list[Expr] | None:
-        if isinstance(fit := self.transport, PureScaling) or fit.error > PROMISED_ERROR:
-            return None
-        return [fit.p_max - p, T - (fit.cold_gas or fit).T_min, fit.T_max - T]
+        return (fit.cold_gas or fit).T_min, fit.T_max, fit.p_max
 
     def _in_numbers(self, phase: OnePhase) -> Any:
         """What entropy scaling needs of a `Phase`, in a tenth of the time."""

@@ -17,9 +17,11 @@ from coldbox.properties.pure.flash import Flash
 from coldbox.properties.solids import dry_ice
 
 PROPERTIES = ("viscosity", "conductivity")
-P_MAX = 50e6
-P_MAX_REDUCED = 100
-T_MAX = 1000.0
+P_MAX, P_MAX_OF_GASES = 50e6, 100e6
+"""Over the wider range, the fit of a heavier fluid would lose its coldest liquid."""
+T_CRITICAL_OF_GASES = 200.0
+P_MAX_REDUCED = 200
+T_MAX = 2000.0
 SHAPES = ((6, False), (6, True), (8, False), *((degree, True) for degree in range(8, 17, 2)))
 """The degree of a fit, and whether it has terms for the critical enhancement."""
 TARGET_ERROR = 0.006
@@ -109,6 +111,11 @@ def read_transport_fits(
         return Transport(**fields | {"fits": fits})
 
     transport = read("transport", lambda: _fitted(data, dome, flash, T_melting))
+    if transport.error > PROMISED_ERROR:
+        raise InputError(
+            f"no smooth fit follows CoolProp's viscosity and conductivity of {data.name} to "
+            f"{PROMISED_ERROR:.0%}, so its equipment cannot be sized"
+        )
     if data.name != dry_ice.FLUID:
         return transport
     return replace(transport, cold_gas=read("cold transport", lambda: _cold_gas(data)))
@@ -131,7 +138,8 @@ def _cold_gas(data: FluidData) -> Transport:
 
 
 def _fitted(data: FluidData, dome: Dome, flash: Flash, T_melting: Callable) -> Transport:
-    p_max = min(P_MAX, P_MAX_REDUCED * data.p_critical, data.p_max)
+    p_max = P_MAX_OF_GASES if data.T_critical < T_CRITICAL_OF_GASES else P_MAX
+    p_max = min(p_max, P_MAX_REDUCED * data.p_critical, data.p_max)
     T, ln_delta = _grid(data, dome, flash, p_max)
     phase = Phase(data.equation, T, ln_delta)
     samples = read_transport(data.name, T, phase.density)

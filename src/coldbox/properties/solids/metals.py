@@ -1,15 +1,17 @@
 """Construction metals, by the fits of NIST's cryogenic materials database.
 
-They hold from 4 to 300 K: conductivities to 1 or 2 %, and heat capacities to 5 or 10 %. Outside
-that range, the value at the nearer end is used.
+They hold from 4 to 300 K: conductivities to 1 or 2 %, and heat capacities to 5 or 10 %. Below that,
+both fall in proportion to the temperature, as the electrons' do. Above it, stainless steel follows
+straight lines through the figures for 304 in Table A.1 of Bergman and Lavine's "Fundamentals of
+Heat and Mass Transfer", as public code quotes them. Copper and aluminium keep their values.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from types import SimpleNamespace
 
-from coldbox.modelling.algebra import Expr, clip, exp, horner, log, sqrt
+from coldbox.modelling.algebra import Expr, clip, exp, horner, log, positive, sqrt
 from coldbox.modelling.formula import Formula
 from coldbox.quantities import Choice
 
@@ -27,6 +29,9 @@ class Metal:
     heat_capacity: Terms
     divisor: Terms = ()
     """If it has one, the conductivity's fit is a ratio of polynomials in sqrt(T)."""
+    T_max: float = 450.0
+    warm_slopes: tuple[float, float] = (0.0, 0.0)
+    """Of the conductivity and of the heat capacity, per K above the fits."""
 
     @cached_property
     def at(self) -> Formula:
@@ -34,16 +39,18 @@ class Metal:
         return Formula(self._at, 1)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Metal, (self.density, self.conductivity, self.heat_capacity, self.divisor)
+        return Metal, astuple(self)
 
     def _at(self, T: Expr) -> SimpleNamespace:
+        share, warmer = clip(T / T_RANGE[0], 0.1, 1.0), positive(T - T_RANGE[1])
         T = clip(T, *T_RANGE)
         decades = log(T) / LN_10
         conductivity = horner(self.conductivity, sqrt(T) if self.divisor else decades)
         conductivity /= horner(self.divisor or (1.0,), sqrt(T))
         return SimpleNamespace(
-            conductivity=exp(LN_10 * conductivity),
-            heat_capacity=exp(LN_10 * horner(self.heat_capacity, decades)),
+            conductivity=share * exp(LN_10 * conductivity) + self.warm_slopes[0] * warmer,
+            heat_capacity=share * exp(LN_10 * horner(self.heat_capacity, decades))
+            + self.warm_slopes[1] * warmer,
         )
 
 
@@ -53,6 +60,8 @@ METALS = {
         7900.0,
         (-1.4087, 1.3982, 0.2543, -0.6260, 0.2334, 0.4256, -0.4658, 0.1650, -0.0199),
         (22.0061, -127.5528, 303.647, -381.0098, 274.0328, -112.9212, 24.7593, -2.239153),
+        T_max=1200.0,
+        warm_slopes=(0.0147, 0.21),
     ),
     "copper": Metal(  # oxygen-free, with a residual resistance ratio of 100
         8960.0,

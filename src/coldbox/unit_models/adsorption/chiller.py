@@ -147,6 +147,13 @@ class HeatDrivenBed(Cyclic, OfAdsorbent):
             "cold"
         )
         self.no_vapour = Limit(q.NUMBER, found.room, at_least=LEAST_ROOM, why=why)
+        self.near_critical = Limit(
+            q.TEMPERATURE,
+            self.T_bed_max,
+            at_most=NEAR_CRITICAL * medium.data.T_critical,
+            why="the bed reaches {value}; above {bound} the refrigerant is too near its critical "
+            "point for the adsorbed phase to be like its liquid",
+        )
         return shared(power * found.desorbed)
 
     def _refrigerant(self) -> Fluid:
@@ -187,10 +194,6 @@ class HeatDrivenBed(Cyclic, OfAdsorbent):
                 f"fluid = {self.fluid.name!r}: the isotherm of {name} is for {own[1]}; give the "
                 f"{listing(dict(keys))} of your own pair"
             )
-
-    def warnings(self) -> list[str]:
-        is_near = self.T_bed_max() > NEAR_CRITICAL * self.fluid.medium.data.T_critical
-        return ["so near the critical point, the adsorbed liquid's enthalpy is rough"] * is_near
 
     def solved_profile(self) -> Mapping[str, Any]:
         """The bed's pressure is that of its valve while this is open, and else its own."""
@@ -266,7 +269,8 @@ class AdsorptionChiller(HeatDrivenBed):
     `exponent`. The `time_steps` are refined up to 1,024. No measurement supports this model.
 
     Give `evaporator_approach` and `condenser_approach` to have its two temperatures computed. A
-    source that is too cool breaks the limit `no_vapour`.
+    source that is too cool breaks the limit `no_vapour`, and a bed above 0.97 of the refrigerant's
+    critical temperature the limit `near_critical`.
 
     The adsorbent `silica_gel` is for water. It is Siogel, by Sapienza et al. (2017), as SorpPropLib
     lists it.

@@ -2,13 +2,14 @@ from pyomo.core import Constraint
 
 from coldbox import quantities as q
 from coldbox.errors import InputError
-from coldbox.modelling.algebra import log, maximum, shared
+from coldbox.modelling.algebra import maximum, shared
 from coldbox.modelling.interpreter import value
-from coldbox.modelling.variables import Derived
+from coldbox.modelling.variables import Derived, Quantity
 from coldbox.quantities import Parameter
 from coldbox.unit_models.apparatus.standalone import Standalone
 from coldbox.unit_models.exchangers.regenerator import BED, OVERRIDES, PERFORMANCE, Bed
 from coldbox.unit_models.limit import Limit
+from coldbox.unit_models.point import Point
 from coldbox.unit_models.stream import FluidName
 
 RESULTS = {
@@ -43,17 +44,29 @@ class RegeneratorBed(Standalone, Bed):
         span, T = shared(T_hot - T_cold), shared((T_hot + T_cold) / 2)
         self.require("T_cold_in", "below", T_hot, "T_hot_in")
         self.require("inlet_swing", "at most", span, "the difference of the inlets")
-        blow = self.add_blow("blow", self.fluid.medium, flow, self.p, T_hot, T_cold)
-        blow.capacity = Constraint(expr=blow.rate == flow * blow.cp)
-        fall = self.add_wave([blow], T_hot, T_cold, shared(self.inlet_swing / span))
+        hot = self._gas("hot_in")
+        hot.given = Constraint(expr=T_hot == hot.T)
+        blow = self.add_blow("blow", self.fluid.medium, flow, self.p, hot, T_cold, T_cold)
+        cold = blow.far
+        swing = self.inlet_swing / span * hot.state.of_phase("vapour", "cp") * flow / blow.rate
+        self._swing = Quantity(q.NUMBER, guess=0.0)
+        self.swinging = Constraint(expr=self._swing == swing)
+        fall = self.add_wave([blow], T_hot, T_cold, self._swing)
 
-        self.define("T_hot_out", T_hot - fall * span)
-        self.define("T_cold_out", T_cold + fall * span)
+        passed, hot_out, cold_out = (
+            fall * (hot.h - cold.h),
+            self._gas("hot_out"),
+            self._gas("cold_out"),
+        )
+        hot_out.balance = Constraint(expr=hot_out.h == hot.h - passed)
+        cold_out.balance = Constraint(expr=cold_out.h + hot_out.h == cold.h + hot.h)
+        self.define("T_hot_out", hot_out.T)
+        self.define("T_cold_out", cold_out.T)
         self.define("duty", fall * blow.rate * span / 2)
         self.define("heat_loss", (1 - fall) * blow.rate * span / 2)
         self.define("alpha", blow.figures["alpha"])
         self.define("pressure_drop", blow.figures["drop"])
-        by_heat = blow.rate / 2 * log(self.T_hot_out * self.T_cold_out / (T_hot * T_cold))
+        by_heat = flow / 2 * (hot_out.s + cold_out.s - hot.s - cold.s)
         by_friction = flow * self.pressure_drop / (blow.figures["density"] * T)
         self.entropy_generation = Derived(q.CONDUCTANCE, by_heat + by_friction)
         vapour_pressure, p_critical = self.fluid.medium.flashing(T_cold, {})
@@ -63,6 +76,11 @@ class RegeneratorBed(Standalone, Bed):
             at_least=0.0,
             why="the gas would condense at the cold end; its pressure is {excess} too high",
         )
+
+    def _gas(self, name: str) -> Point:
+        self.add_component(f"_{name}", point := Point(f"gas at {name}"))
+        point.at(self.fluid.medium, self.p, {}, region="gas")
+        return point
 
     def check_given(self) -> None:
         super().check_given()

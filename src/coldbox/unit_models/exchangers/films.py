@@ -82,7 +82,7 @@ def check_dry(unit: Any) -> None:
 
 
 def has_law(unit: Any) -> bool:
-    return bool(unit.UA_flow_exponents or unit.UA_curve_hot or unit.UA_curve_cold)
+    return any(getattr(unit, key, None) for key in FILMS if key.startswith(("UA_flow", "UA_curve")))
 
 
 @dataclass(frozen=True)

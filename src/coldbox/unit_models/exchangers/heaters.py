@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from pyomo.core import Constraint
 
+from coldbox.errors import InputError
 from coldbox.modelling.algebra import Expr, Least, maximum, minimum
 from coldbox.modelling.hints import Usual
 from coldbox.quantities import (
+    FRACTION,
     POWER,
     TEMPERATURE,
     VOLUME,
@@ -15,15 +17,27 @@ from coldbox.quantities import (
     Parameter,
     Switch,
 )
+from coldbox.unit_models.exchangers.films import FILMS, wet_surface
 from coldbox.unit_models.exchangers.profile.along import Channel
 from coldbox.unit_models.exchangers.reservoir import SURFACE, FacingAlong
-from coldbox.unit_models.exchangers.wet_coil import CONDENSATE, cooled_ends, frost, frost_margins
+from coldbox.unit_models.exchangers.wet_coil import (
+    CONDENSATE,
+    cooled_ends,
+    frost,
+    frost_margins,
+    shed,
+)
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.pressure_drop import drop_parameters
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, Unit, usual_heat
 from coldbox.unit_models.void_fraction import held_density
+
+WET_COIL = {
+    "UA_dry": FILMS["UA_dry"],
+    "hot_film_share": Parameter(FRACTION, doc="moist air's, of the dry resistance; or else 0.75"),
+}
 
 
 class _OneSidedExchanger(FacingAlong):
@@ -116,7 +130,9 @@ class Cooler(_OneSidedExchanger):
     temperature.
 
     Moist air is cooled dry to its dew point, and then along the saturation line. The
-    `condensate_flow` leaves at the air's outlet temperature.
+    `condensate_flow` leaves at the air's outlet temperature. With a `UA`, a `UA_dry` or `surface`,
+    the cooler is a coil like a `heat_exchanger` on moist air: it sheds water wherever its surface
+    is below the dew point, and a rating holds its `UA_dry`.
     """
 
     parameters = {
@@ -126,7 +142,9 @@ class Cooler(_OneSidedExchanger):
             TEMPERATURE, doc="unless the inlet is colder: then the cooler is idle"
         ),
         **CONDENSATE,
+        **WET_COIL,
     }
+    on_demand = _OneSidedExchanger.on_demand | {*WET_COIL}
     usual_change = {"temperature": (0.9, 0.2)}
     example = {
         "unit": {"T_sink": "20 degC"},
@@ -135,16 +153,33 @@ class Cooler(_OneSidedExchanger):
     }
 
     def equations(self, inlet: Stream, outlet: Stream) -> None:
-        start, end = cooled_ends(self, "mass_balance", inlet, outlet)
-        if self.has("T_sink"):
-            self._face(Channel("hot", "hot", start, end), self.T_sink, "colder than its sink")
+        has_surface = self.has("UA") or self.has("UA_dry") or self.surface
+        is_coil = has_surface and not self.mixed and inlet.medium.draining() is not None
+        if not is_coil and (key := next(filter(self.has, WET_COIL), None)):
+            raise InputError(
+                f"{self.label}.{key} is for MoistAir on a surface that is not mixed"
+                + ("; give UA" if key == "UA_dry" else "")
+            )
+        start, end = cooled_ends(self, "mass_balance", inlet, outlet, by_surface=is_coil)
+        stream, wrongly = Channel("hot", "hot", start, end), "colder than its sink"
+        if self.has("T_sink") and is_coil:
+            along = self.face_along(
+                stream, self.T_sink, wrongly, wet_surface(self, against_air=False)
+            )
+            shed(self, inlet, outlet, (inlet.h - end.h) * along.found["integral", "air_ntu"])
+        elif self.has("T_sink"):
+            self._face(stream, self.T_sink, wrongly)
         else:
             self.face_anything("T_sink", minimum(inlet.T, outlet.T))
         if self.has("cool_to"):
             self.target = Point("state at cool_to")
             self.target.at(end.medium, outlet.p, inlet.composition)
             self.at_target = Constraint(expr=self.cool_to == self.target.T)
-            self.idles = Constraint(expr=end.h == minimum(inlet.h, self.target.h))
+            self.idles = Constraint(
+                expr=minimum(inlet.T, self.cool_to) == outlet.T
+                if is_coil
+                else end.h == minimum(inlet.h, self.target.h)
+            )
             if not self.is_given("duty"):  # or a search would take an idle one for a plant at rest
                 self.duty.kind = POWER.within()
         heat = Exchange("load" if self.delivers else "heat", -self.duty, -self.duty / self.T_sink)

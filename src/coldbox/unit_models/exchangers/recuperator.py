@@ -35,7 +35,7 @@ from coldbox.unit_models.exchangers.sizing.tube_in_tube import TubeInTube
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.pressure_drop import drop_parameters, relative
-from coldbox.unit_models.ranges import transport_warnings
+from coldbox.unit_models.ranges import keep_within_data, transport_warnings
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import COUNTERFLOW, Exchange, MassBalance, Port, Profile, Unit
 from coldbox.unit_models.void_fraction import held_components, held_density
@@ -82,7 +82,8 @@ class Recuperator(Unit):
 
     K is the `axial_conductance` plus the metal's conductivity times `wall_section / length`, and
     likewise for the shell. The conductivities of `stainless_steel` (304), `copper` (RRR 100) and
-    `aluminium` (6061-T6) are NIST's fits for 4 to 300 K.
+    `aluminium` (6061-T6) are NIST's fits for 4 to 300 K, continued as far as the limit
+    `beyond_data`.
 
     Give `UA` to rate it, or an approach, the duty or an outlet to design it. A design that no NTU
     up to 2,000 can meet breaks the limit `unreachable`. The `cells` shrink towards the ends, and
@@ -223,6 +224,12 @@ class Recuperator(Unit):
             self.add_component(f"charge_{side}", mass)
             self.holds.append((self.joined[f"{side}_in"], mass))
         add_losses(self, self._mean_conductance)
+        parts = [name for name in ("wall", "shell") if self.has(f"{name}_section")]
+        keep_within_data(
+            self,
+            (hot_in, hot_out, cold_in, cold_out) if self.sizing else (),
+            [(getattr(self, f"{name}_material"), hot_in.T) for name in parts],
+        )
 
     def _add_stream(
         self, side: str, inlet: Stream, outlet: Stream, widths: Sequence[float], unreached: Expr
@@ -490,14 +497,8 @@ class Recuperator(Unit):
         return columns
 
     def profile_warnings(self, profile: Profile) -> list[str]:
-        low, high = metals.T_RANGE
         ends = [self.states[side][:: self.cells] for side in SIDES] if self.sizing else []
-        return [*dict.fromkeys(text for pair in ends for text in transport_warnings(*pair))] + [
-            f"the {name} is at {min(T):.4g} to {max(T):.4g} K, but the conductivity of "
-            f"{getattr(self, f'{name}_material')} is fitted from {low:g} to {high:g} K"
-            for name, T in (("wall", profile["T_wall"]), ("shell", profile["T_shell"]))
-            if self.has(f"{name}_section") and not 0.95 * low < min(T) <= max(T) < 1.05 * high
-        ]
+        return [*dict.fromkeys(text for pair in ends for text in transport_warnings(*pair))]
 
 
 def _explain_reach(end: int, *_: float) -> str:

@@ -1,12 +1,12 @@
 """A bed of wire mesh that hot and cold gas blow through in turn: Kravchenko (2016), chapter 4.
 
 The films, the friction and the dispersion are those of Gedeon and Wood's woven screens (NASA
-CR-198442, 1996), and conduction inside the wire is Hausen's term. The gas in the voids stores no
-heat.
+CR-198442, 1996), and conduction inside the wire is Hausen's term.
 """
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from pyomo.core import Block, Constraint
@@ -14,8 +14,8 @@ from pyomo.core import Block, Constraint
 from coldbox import quantities as q
 from coldbox.discretisation.grid_error import Direction
 from coldbox.errors import InputError
-from coldbox.modelling.algebra import Expr, Least, log, maximum, minimum, shared, sqrt
-from coldbox.modelling.hints import Usual
+from coldbox.modelling.algebra import Expr, Least, log, maximum, minimum, positive, shared, sqrt
+from coldbox.modelling.hints import Deferred, Usual
 from coldbox.modelling.interpreter import value
 from coldbox.modelling.variables import Quantity
 from coldbox.properties import Medium
@@ -23,13 +23,16 @@ from coldbox.properties.pure.medium import Fluid
 from coldbox.properties.solids.metals import METAL, METALS
 from coldbox.quantities import Parameter
 from coldbox.unit_models.exchangers.profile.temperature_wave import (
+    STATIONS,
+    Bend,
     Groups,
     mean_heat_capacity,
     temperature_wave,
+    wave_inputs,
 )
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
-from coldbox.unit_models.ranges import transport_warnings
+from coldbox.unit_models.ranges import keep_within_data, transport_warnings
 from coldbox.unit_models.refining import GRID_TOLERANCE, Refining
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import COUNTERFLOW, MassBalance
@@ -38,8 +41,10 @@ LARGEST_DROP = 0.2
 """Of the pressure. The gas's density is taken as constant."""
 REYNOLDS_RANGE, POROSITY_RANGE = (1.0, 3400.0), (0.62, 0.78)
 """About those of the screens that were measured."""
-UNEVEN_CP = 0.05
-SHORT = 0.3
+UNEVEN_CP = 1.5
+"""The factor by which a gas's heat capacity may differ from its mean. The film is that of one
+state, and the screens were measured on a nearly perfect gas."""
+SHORT = 0.03
 """K."""
 FLOORS = {"ineffectiveness": 1e-4}
 
@@ -74,19 +79,62 @@ PERFORMANCE = {
 }
 
 
-def _dryness(gas: Stream) -> Expr:
+def _dryness(gas: Any) -> Expr:
     """How far the enthalpy is above the dew point's; positive above the critical pressure."""
-    medium: Any = gas.medium
-    beyond = (gas.p / medium.data.p_critical - 1) * 1e3 * medium.h_scale
-    return maximum(gas.h - medium.boundaries(gas.p, {})["dew"], beyond)
+    medium, p = gas.state.medium, gas.state.p
+    beyond = (p / medium.data.p_critical - 1) * 1e3 * medium.h_scale
+    return maximum(gas.h - medium.boundaries(p, {})["dew"], beyond)
+
+
+def _over(amount: Expr, difference: Expr) -> Expr:
+    """Zero where the temperatures hardly differ."""
+    return shared(amount * difference / (difference**2 + 1e-6))
+
+
+def _add_enthalpies(blow: Block, flow: Expr, inlet: Any, T_far: Expr) -> None:
+    """Add the gas's `rate`, its `change` of temperature, and the `departures` of its `Bend`."""
+
+    def gas(name: str) -> Point:
+        blow.add_component(name, point := Point("gas in the bed", imagined=True))
+        point.at(blow.mean.state.medium, blow.mean.state.p, {}, region="gas")
+        return point
+
+    far, stations = gas("far"), [gas(f"_station_{i}") for i in range(len(STATIONS) + 1)]
+    far.given = Constraint(expr=T_far == far.T)
+    gain = shared(far.h + positive(-_dryness(far)) - inlet.h)
+    for point, share in zip(stations, [*STATIONS, 1.0], strict=True):
+        point.on_way = Constraint(expr=point.h == inlet.h + share * gain)
+    change = blow.change = shared(stations[-1].T - inlet.T)
+    blow.departures = [
+        shared(point.T - inlet.T - share * change)
+        for point, share in zip(stations, STATIONS, strict=False)
+    ]
+    cp = (gain * change + SHORT**2 * far.state.of_phase("vapour", "cp")) / (change**2 + SHORT**2)
+    blow.capacity = Constraint(expr=blow.rate == flow * cp)
+
+
+def _bend(blow: Block, span: Expr, share: Expr) -> Bend:
+    return Bend(_over(span, blow.change), [_over(share * each, span) for each in blow.departures])
+
+
+def _unevenness(blow: Block) -> list[Expr]:
+    """From each station to the next: the mean heat capacity over the local one, or the inverse."""
+    places, departures = pairwise([0.0, *STATIONS, 1.0]), pairwise([0.0, *blow.departures, 0.0])
+    ratios = [
+        shared(1 + _over(high - low, blow.change) / (end - start))
+        for (start, end), (low, high) in zip(places, departures, strict=True)
+    ]
+    return [maximum(ratio, 1 / maximum(ratio, 1e-3)) for ratio in ratios]
 
 
 class Bed(Refining):
     """What a lone bed and a pair in a flowsheet share."""
 
-    def add_blow(self, name: str, medium: Medium, flow: Expr, p: Expr, *ends: Expr) -> Block:
-        """A gas with the properties that it has at p, midway between two temperatures. Its `rate`
-        is left to be set."""
+    def add_blow(
+        self, name: str, medium: Medium, flow: Expr, p: Expr, inlet: Any, T_out: Expr, T_far: Expr
+    ) -> Block:
+        """Its film and its friction are those midway to `T_out`. Its `rate` has the mean heat
+        capacity as `far` as the other inlet's temperature, or as its dew point."""
         try:
             if not isinstance(medium, Fluid):
                 raise InputError
@@ -99,8 +147,10 @@ class Bed(Refining):
         self.add_component(name, blow := Block(concrete=True))
         blow.mean = Point("gas at the mean temperature")
         blow.mean.at(medium, p, {}, region="gas")
-        blow.at_mean = Constraint(expr=sum(ends) / 2 == blow.mean.T)
-        blow.ends = ends
+        # Once the outlet's shortfall is held back, the wave follows from the inlets alone.
+        blow.shortfall = Quantity(q.TEMPERATURE_DIFFERENCE.within(), guess=0.0)
+        blow.falls_short = Deferred(blow.shortfall, T_out - T_far)
+        blow.at_mean = Constraint(expr=(inlet.T + T_far + blow.shortfall) / 2 == blow.mean.T)
         density, blow.cp, viscosity, conductivity = (
             blow.mean.state.of_phase("vapour", each)
             for each in ("density", "cp", "viscosity", "conductivity")
@@ -120,6 +170,7 @@ class Bed(Refining):
         )
         blow.rate, blow.film = (Quantity(q.CONDUCTANCE, bounds=(0, None)) for _ in range(2))
         blow.transfer = Constraint(expr=blow.film == surface * section * self.length / resistance)
+        _add_enthalpies(blow, flow, inlet, T_far)
         friction = (129 + 2.91 * Re**0.897) * viscosity * G * self.length / (2 * density * d_h**2)
         voids = porosity * section * self.length
         blow.figures = {"alpha": alpha, "Re": Re, "drop": shared(friction), "density": density}
@@ -134,7 +185,8 @@ class Bed(Refining):
         return metal.density if name == "density" else getattr(metal.at(T), name)
 
     def add_wave(self, blows: list[Block], T_hot: Expr, T_cold: Expr, swing: Expr) -> Expr:
-        """Returns the mean fall of the hot gas, as a share of the inlets' difference."""
+        """Returns the heat that the hot gas gives, over its rate and the inlets' difference. A lone
+        blow runs from the hot inlet to the cold one, and serves both ways."""
         hot, cold = blows[0], blows[-1]
         section = math.pi * self.diameter**2 / 4
         metal = shared((1 - self.porosity) * section * self.length * self._of_metal("density", 0.0))
@@ -145,15 +197,25 @@ class Bed(Refining):
         storage = shared(metal * heat_capacity * 2 * self.frequency)
         stirred = (hot.figures["dispersion"] + cold.figures["dispersion"]) / 2
         conduction = shared((self.axial_conductivity + stirred) * section / self.length)
-        groups = [*Groups(hot.rate, cold.rate, hot.film, cold.film, conduction, swing, storage)]
-        groups += [T_cold, T_hot] if material else []
+        # One capacity for both blows, so that the voids give back what they take.
+        held = sum(blow.rate * minimum(blow.figures["holdup"], 1.1) for blow in (hot, cold)) / 2
+        # A search goes without the voids and the bends, which a wild guess would make unsolvable.
+        self._real = real = Quantity(q.NUMBER, guess=0.0)
+        self.real_gas = Deferred(real, 1.0)
+        voids = shared(real * held)
+        groups = Groups(hot.rate, cold.rate, hot.film, cold.film, conduction, storage, voids, swing)
+        span = shared(T_hot - T_cold)
+        falling, rising = _bend(hot, span, real), _bend(cold, span, real)
+        if hot is cold:
+            rising = Bend(-falling.per_way, falling.departures[::-1])
+        inputs = wave_inputs(groups, falling, rising, [T_cold, T_hot] if material else [])
         self._blows, self._inlets = blows, [T_hot, T_cold]
         wave = temperature_wave(self.length_nodes, self.time_nodes, material)
         directions = [
             Direction("length_nodes", self.length_nodes, 70, 3, growth=1.5, is_spectral=True),
             Direction("time_nodes", self.time_nodes, 27, 2, growth=1.5, is_spectral=True),
         ]
-        fall = 1 - self.add_refined(wave, groups, directions, FLOORS).hot_outlet
+        fall = 1 - self.add_refined(wave, inputs, directions, FLOORS).hot_outlet
 
         least = hot.rate if hot is cold else minimum(hot.rate, cold.rate)
         self.define("effectiveness", fall * hot.rate / least)
@@ -174,6 +236,16 @@ class Bed(Refining):
             at_most=LARGEST_DROP,
             why="friction would take {value} of the pressure, and may take {bound}",
         )
+        keep_within_data(
+            self, [blow.mean.state for blow in blows], [(material, T_hot)] if material else []
+        )
+        self.uneven_gas = Limit(
+            q.NUMBER,
+            Least([ratio for blow in blows for ratio in _unevenness(blow)]),
+            at_most=UNEVEN_CP,
+            why="the gas's heat capacity differs from its mean by a factor of {value} along the "
+            "bed, and the screens' correlation allows {bound}",
+        )
         return fall
 
     def usual(self) -> list[Usual]:
@@ -187,15 +259,10 @@ class Bed(Refining):
     def warnings(self) -> list[str]:
         found = []
         for blow in self._blows:
-            T_hot, T_cold = map(value, blow.ends)
-            medium, p = blow.mean.state.medium, value(blow.figures["p"])
             found += transport_warnings(blow.mean.state)
             Re, (low, high) = value(blow.figures["Re"]), REYNOLDS_RANGE
             if not low <= Re <= high:
                 found.append(f"Re = {Re:.3g} is outside the screens' {low:g} to {high:g}")
-            heat = medium.enthalpy_at(p, T_hot, {}) - medium.enthalpy_at(p, T_cold, {})
-            if abs(value(blow.cp) * (T_hot - T_cold) - heat) > UNEVEN_CP * abs(heat) + 1:
-                found.append("the gas's heat capacity varies along the bed, but is taken as even")
         if not (low := POROSITY_RANGE[0]) <= self.porosity.value <= (high := POROSITY_RANGE[1]):
             found.append(
                 f"porosity {self.porosity.value:.3g} is outside the screens' {low} to {high}"
@@ -208,13 +275,16 @@ class Regenerator(Bed):
     The sizes are those of one bed. The outlets are means over a blow.
 
     It replaces a recuperator, as in `examples/regenerative_air_cooler.toml`. Its `duty` is twice
-    that of the ready plant `regenerator`, which is one bed. Its flows and gases may differ. The gas
-    stores no heat, and each side has the mean properties of its own way through. For the porosity
-    e, the wire's diameter d and the bed's section A, the model is this:
+    that of the ready plant `regenerator`, which is one bed. Its flows and gases may differ. Each
+    side has the film and the friction of its mean temperature, and the gas's real enthalpy at each
+    place and time. A heat capacity that differs from its mean by a factor of 1.5, as it does near
+    the critical point, breaks the limit `uneven_gas`. For the porosity e, the wire's diameter d and
+    the bed's section A, the model is this:
 
     - The mesh has the surface `F = 4 (1 - e) / d` in each unit of volume, the hydraulic diameter
       `d_h = 4 e / F`, and the mass velocity `G = m / (e A)`.
-    - Along its flow, the gas follows `m c_p dT_g/dx = a F A (T_m - T_g)`.
+    - Along its flow, the gas follows `e rho_g c_p dT_g/dt + (m / A) dh/dx = a F (T_m - T_g)`. The
+      voids hold the mean of both gases. No gas is carried over from one stream to the other.
     - The matrix follows `(1 - e) rho c dT_m/dt = k d2T_m/dx2 + a F (T_g - T_m)`, and its ends are
       insulated.
     - Gedeon and Wood's screens have `Nu = (1 + 0.99 Pe^0.66) e^1.79` and
@@ -248,8 +318,8 @@ class Regenerator(Bed):
     def equations(self, hot_in: Stream, hot_out: Stream, cold_in: Stream, cold_out: Stream) -> None:
         self.hot_mass_balance = MassBalance([hot_in], [hot_out])
         self.cold_mass_balance = MassBalance([cold_in], [cold_out])
-        hot = self._add_side("hot", hot_in, hot_out)
-        cold = self._add_side("cold", cold_in, cold_out)
+        hot = self._add_side("hot", hot_in, hot_out, cold_in.T)
+        cold = self._add_side("cold", cold_in, cold_out, hot_in.T)
         fall = self.add_wave([hot, cold], hot_in.T, cold_in.T, swing=0.0)
         self.transfer = Constraint(expr=self.duty == fall * hot.rate * (hot_in.T - cold_in.T))
         self.hot_heat = Constraint(expr=self.duty == hot_in.mass_flow * (hot_in.h - hot_out.h))
@@ -270,20 +340,9 @@ class Regenerator(Bed):
             why="both gases must be dry at the cold end, and one lacks {excess}",
             tolerance=1.0,
         )
-        self.second_law = Limit(
-            q.CONDUCTANCE,
-            self.entropy_generation,
-            at_least=0.0,
-            why="it would destroy entropy, as the gases' heat capacities vary too much along it",
-            secondary=True,
-        )
 
-    def _add_side(self, side: str, inlet: Stream, outlet: Stream) -> Block:
-        """Its heat capacity is the mean over its way, or that midway if the way is very short."""
-        blow = self.add_blow(side, inlet.medium, inlet.mass_flow, inlet.p, inlet.T, outlet.T)
-        change = shared(inlet.T - outlet.T)
-        cp = ((inlet.h - outlet.h) * change + SHORT**2 * blow.cp) / (change**2 + SHORT**2)
-        blow.capacity = Constraint(expr=blow.rate == inlet.mass_flow * cp)
+    def _add_side(self, side: str, inlet: Stream, outlet: Stream, T_far: Expr) -> Block:
+        blow = self.add_blow(side, inlet.medium, inlet.mass_flow, inlet.p, inlet, outlet.T, T_far)
         drop = self.component(f"pressure_drop_{side}")
         most = 2 * LARGEST_DROP * inlet.p
         blow.friction = Constraint(expr=drop == minimum(blow.figures["drop"], most))

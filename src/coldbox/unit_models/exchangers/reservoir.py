@@ -26,6 +26,7 @@ SURFACE = {
     "UA": Parameter(CONDUCTANCE, doc="to the source or sink"),
     "surface": Parameter(Switch(), False, "report UA, and hold it in a rating"),
 }
+RELATIONS = {"UA": "conductance", "UA_dry": "heat_transfer"}
 SECTIONS = 8
 FAR = 1e6
 """K."""
@@ -57,7 +58,7 @@ class Facing(Unit):
 
     def face_anything(self, name: str, T: Expr) -> None:
         """Without a given source or sink, it is the nearest one that would do."""
-        if self.has("UA") or self.surface:
+        if self.has("UA") or self.has("UA_dry") or self.surface:
             raise InputError(f"{self.label}: a UA needs {name}")
         self.define(name, T)
 
@@ -86,7 +87,9 @@ class FacingAlong(Facing):
 
     _along: Along | None = None
 
-    def _against(self, stream: Channel, T: Expr, UA: Expr, leeway: float | None) -> Along:
+    def _against(
+        self, stream: Channel, T: Expr, UA: Expr, leeway: float | None, films: Any = None
+    ) -> Along:
         warm, cold = (
             SimpleNamespace(
                 medium=RESERVOIR,
@@ -100,9 +103,10 @@ class FacingAlong(Facing):
         )
         other = Channel("outside", "cold" if stream.side == "hot" else "hot", warm, cold)
         channels = [stream, other] if stream.side == "hot" else [other, stream]
-        surface = Holding((stream.side,)) if self.has("volume") else None
-        own = [LEAST_DIFFERENCE, UA, 0.0]
-        return Along(channels, own, surface, {}, sections=SECTIONS, leeway=leeway)
+        surface, given = films or (None, {})
+        own = [LEAST_DIFFERENCE, UA, self.UA_dry if films else 0.0]
+        surface = Holding((stream.side,), surface) if self.has("volume") else surface
+        return Along(channels, own, surface, given, sections=SECTIONS, leeway=leeway)
 
     def mean_density(self, stream: Channel) -> Expr:
         """Without a UA the heat flux is even, as it is against a reservoir far away."""
@@ -110,26 +114,40 @@ class FacingAlong(Facing):
         along = self._along or self._against(stream, far, 1.0, leeway=None)
         return mean_over_area(along, f"{stream.side}_held")
 
-    def face_along(self, stream: Channel, T: Expr, wrongly: str) -> None:
-        is_given = self.given.get("UA") is not None
+    def face_along(self, stream: Channel, T: Expr, wrongly: str, films: Any = None) -> Along:
+        """A coil on moist air has `films`, and with them a `UA_dry`."""
         if not self.has("UA"):
             self.UA = Quantity(CONDUCTANCE)
-        self._along = along = self._against(stream, T, self.UA, leeway=1.0)
+        self._along = along = self._against(stream, T, self.UA, 1.0, films)
         self.keep_apart(along.least, wrongly, APPROACH_TOLERANCE)
-        self.conductance = Relaxable(self._relation(is_given), partial(_surplus, along))
+        for name in RELATIONS if films else ["UA"]:
+            relation = self._relation(name, self.given.get(name) is not None)
+            self.add_component(RELATIONS[name], Relaxable(relation, partial(_surplus, along, name)))
+        return along
 
-    def _relation(self, is_given: bool) -> Expr:
-        """As in an exchanger, a given UA is put as the pinch that it leaves."""
-        along = self._along
+    def _relation(self, name: str, is_given: bool) -> Expr:
+        """As in an exchanger, a given surface is put as the pinch that it leaves."""
+        along, size = self._along, self.component(name)
         assert along is not None
-        self.UA.exists_if = [] if is_given else [along.least - LEAST_DIFFERENCE]
+        size.exists_if = [] if is_given else [along.least - LEAST_DIFFERENCE]
         if is_given:
-            return _surplus(along) == 0
-        return self.duty * along.found.inverse_difference == self.UA
+            return _surplus(along, name) == 0
+        per_duty = (
+            along.found.inverse_difference if name == "UA" else along.found["integral", "area"]
+        )
+        return self.duty * per_duty == size
 
     def given_anew(self, name: str) -> None:
-        if name == "UA" and self._along is not None:
-            self.conductance.set_value(self._relation(self.is_given(name)))
+        if name in RELATIONS and self._along is not None and self.has(RELATIONS[name]):
+            self.component(RELATIONS[name]).set_value(self._relation(name, self.is_given(name)))
+
+    def hold_geometry(self) -> None:
+        if not self.has("UA_dry"):
+            super().hold_geometry()
+            return
+        self.release("UA")
+        if not self.is_given("UA_dry"):
+            self.hold("UA_dry")
 
     def grid_inputs(self) -> Sequence[Expr]:
         return () if self._along is None else [self._along.found.excess]
@@ -138,5 +156,5 @@ class FacingAlong(Facing):
         return too_coarse(inputs[0])
 
 
-def _surplus(along: Along, ease: Expr = 0.0) -> Expr:
-    return along.found.surplus_of_UA
+def _surplus(along: Along, name: str, ease: Expr = 0.0) -> Expr:
+    return along.found["surplus_of_UA" if name == "UA" else "surplus_of_area"]

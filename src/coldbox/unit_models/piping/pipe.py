@@ -18,7 +18,7 @@ from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.piping.friction import wet_flow_warnings
 from coldbox.unit_models.piping.pipe_flow import PipeFlow, per_flow
 from coldbox.unit_models.pressure_drop import drop_parameters
-from coldbox.unit_models.ranges import outside, transport_warnings
+from coldbox.unit_models.ranges import keep_within_data, outside, transport_warnings
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, Unit
 from coldbox.unit_models.void_fraction import held_density
@@ -191,6 +191,7 @@ class Pipe(Unit):
         except InputError:
             lack = f"{inlet.medium.name} has no viscosity"
             raise InputError(f"{self.label}: {lack}; give a pressure_drop, and no size") from None
+        keep_within_data(self, self.joined.values())
         self.length.guess, self.diameter.guess, self.diameter.family = 50.0, 0.05, None
         G = self._mass_velocity = shared(inlet.mass_flow / (math.pi / 4 * self.diameter**2))
         self.velocity = Derived(q.VELOCITY, G / inlet.state.density)

@@ -2,7 +2,8 @@
 
 They run from 0 at the cold inlet to 1 at the hot one. x runs from 0 at the warm end to 1, and each
 blow lasts from t = 0 to 1. Each blow has a polynomial in t of its own, so the kink at a reversal
-costs no accuracy, as it would in a Fourier series.
+costs no accuracy, as it would in a Fourier series. A gas's unknown is its enthalpy, as the
+temperature that it would have at its mean heat capacity.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldbox.discretisation.field import Axis, Unknowns
+from coldbox.discretisation.collocation import combined
+from coldbox.discretisation.field import Axis, Content, Field, Unknowns
 from coldbox.discretisation.grid import Grid
 from coldbox.discretisation.linear_problem import (
     LinearEquations,
@@ -22,11 +24,14 @@ from coldbox.discretisation.linear_problem import (
     linear_problem,
 )
 from coldbox.discretisation.storage_problem import StorageProblem
-from coldbox.modelling.algebra import Expr, shared
+from coldbox.modelling.algebra import Expr, clip, horner, shared
 from coldbox.modelling.formula import Formula
 from coldbox.properties.solids.metals import METALS
 
 GAUSS = np.polynomial.legendre.leggauss(8)
+STATIONS = ((1 - np.cos(np.pi * np.arange(1, 7) / 7)) / 2).tolist()
+"""The shares of a gas's change of enthalpy at which its temperature is looked up."""
+_TO_POWERS = np.linalg.inv(np.vander(STATIONS, increasing=True) * [[s * (1 - s)] for s in STATIONS])
 
 
 class Groups(NamedTuple):
@@ -37,18 +42,42 @@ class Groups(NamedTuple):
     hot_film: Expr
     cold_film: Expr
     conduction: Expr
-    swing: Expr
-    """Of the hot inlet, as a share of the inlets' difference."""
     storage: Expr
     """The matrix's mean heat capacity, over the time of a blow."""
+    voids: Expr = 0.0
+    """The same of the gas in the bed."""
+    swing: Expr = 0.0
+    """Of the hot inlet's enthalpy; a number."""
+
+
+class Bend(NamedTuple):
+    """How a gas's temperature departs from a straight line over its enthalpy."""
+
+    per_way: Expr = 0.0
+    """One over its change from the inlet to the end of its range."""
+    departures: Sequence[Expr] = (0.0,) * len(STATIONS)
+    """At the `STATIONS`."""
+
+    def inputs(self) -> list[Expr]:
+        return [self.per_way, *(combined(row, self.departures) for row in _TO_POWERS.tolist())]
+
+
+STRAIGHT, PER_BEND = Bend(), 1 + len(STATIONS)
+FIRST_BEND = len(Groups._fields)
+TEMPERATURES = FIRST_BEND + 2 * PER_BEND
+
+
+def wave_inputs(
+    groups: Groups, hot: Bend = STRAIGHT, cold: Bend = STRAIGHT, inlets: Sequence[Expr] = ()
+) -> list[Expr]:
+    """A wave in a metal needs the cold and the hot inlet in K."""
+    return [*groups, *hot.inputs(), *cold.inputs(), *inlets]
 
 
 def temperature_wave(length_nodes: int, time_nodes: int, metal: str | None = None) -> LinearProblem:
-    """Its inputs are the `Groups`, and with a `metal` also the cold and the hot inlet in K. Its
-    figure is the mean `hot_outlet`."""
-    if metal is None:
-        return linear_problem(TemperatureWave, len(Groups._fields), length_nodes, time_nodes)
-    return linear_problem(WaveInMetal, len(Groups._fields) + 2, metal, length_nodes, time_nodes)
+    """Its figure is the mean enthalpy of the `hot_outlet`."""
+    count = TEMPERATURES + 2 * (metal is not None)
+    return linear_problem(TemperatureWave, count, metal, length_nodes, time_nodes)
 
 
 def mean_heat_capacity(metal: str, T_cold: Expr, T_hot: Expr) -> Expr:
@@ -64,12 +93,30 @@ def _content(metal: str, level: Expr, T_cold: Expr, T_hot: Expr) -> SimpleNamesp
     return SimpleNamespace(value=level * own / mean_heat_capacity(metal, T_cold, T_hot))
 
 
+def _temperature(inlet: float, level: Expr, per_way: Expr, *powers: Expr) -> SimpleNamespace:
+    """Of a gas. Beyond its range, it keeps the heat capacity of the nearer end."""
+    share = shared((level - inlet) * per_way)
+    within = shared(clip(share, 0.0, 1.0))
+    bend = horner(powers, within) * (within * (1 - within) + (1 - 2 * within) * (share - within))
+    return SimpleNamespace(value=level + bend)
+
+
 CONTENTS = {metal: Formula(partial(_content, metal), 3) for metal in METALS}
+HOT_GAS, COLD_GAS = (
+    Content(Formula(partial(_temperature, inlet), 1 + PER_BEND), slice(first, first + PER_BEND))
+    for inlet, first in ((1.0, FIRST_BEND), (0.0, FIRST_BEND + PER_BEND))
+)
 
 
 class TemperatureWave:
-    def __init__(self, inputs: Sequence[Expr], length_nodes: int, time_nodes: int) -> None:
-        groups = Groups(*inputs[: len(Groups._fields)])
+    """A `metal` has the heat capacity of the temperature at each place and time."""
+
+    solved_as = StorageProblem
+
+    def __init__(
+        self, inputs: Sequence[Expr], metal: str | None, length_nodes: int, time_nodes: int
+    ) -> None:
+        groups = Groups(*inputs[:FIRST_BEND])
         t, x = self._axes = Axis(0, Grid(time_nodes - 1)), Axis(1, Grid(length_nodes - 1))
         unknowns, time = Unknowns(), t.grid.nodes[:, None]
         # The cold blow's fields run from the cold end, so that both blows have the same equations.
@@ -79,19 +126,26 @@ class TemperatureWave:
         cold_inlet = unknowns.constant(0 * time)
         hot_inlet = unknowns.constant(1 + 0 * time)
         hot_inlet += groups.swing * unknowns.constant(np.cos(np.pi * time))
+        enthalpy = None if metal is None else Content(CONTENTS[metal], slice(TEMPERATURES, None))
+        temperatures = hot.holding(HOT_GAS), cold.holding(COLD_GAS)
+        enthalpies = hot_matrix.holding(enthalpy), cold_matrix.holding(enthalpy)
+
+        def rise(fields: Sequence[Field], blow: int) -> Field:
+            return t.slope(fields[blow], start=t.end(fields[1 - blow])[:, ::-1])
+
         balances = []
-        for gas, matrix, before, inlet, rate, film in (
-            (hot, hot_matrix, cold_matrix, hot_inlet, groups.hot_rate, groups.hot_film),
-            (cold, cold_matrix, hot_matrix, cold_inlet, groups.cold_rate, groups.cold_film),
+        for blow, gas, matrix, inlet, rate, film in (
+            (0, hot, hot_matrix, hot_inlet, groups.hot_rate, groups.hot_film),
+            (1, cold, cold_matrix, cold_inlet, groups.cold_rate, groups.cold_film),
         ):
-            passed = film * (gas - matrix)
-            stored = groups.storage * t.slope(matrix, start=t.end(before)[:, ::-1])
-            balances.append(rate * x.slope(gas, start=inlet) + passed)
-            balances.append(stored - groups.conduction * x.curvature(matrix) - passed)
+            passed = film * (temperatures[blow] - matrix)
+            carried, conducted = rate * x.slope(gas, inlet), groups.conduction * x.curvature(matrix)
+            balances.append(groups.voids * rise(temperatures, blow) + carried + passed)
+            balances.append(groups.storage * rise(enthalpies, blow) - conducted - passed)
         self.equations = LinearEquations(balances, {"hot_outlet": t.mean(x.end(hot))})
 
     def results(self, inputs: Sequence[float], figures: Mapping[str, float]) -> dict[str, float]:
-        groups = Groups(*inputs[: len(Groups._fields)])
+        groups = Groups(*inputs[:FIRST_BEND])
         passed = (1 - figures["hot_outlet"]) * max(groups.hot_rate / groups.cold_rate, 1.0)
         return {"effectiveness": passed, "ineffectiveness": 1 - passed}
 
@@ -102,8 +156,8 @@ class TemperatureWave:
         t, x = (axis.grid for axis in self._axes)
         time, place = np.linspace(0, 1, times), np.linspace(0, 1, places)
         hot, hot_matrix, cold, cold_matrix = (
-            t.interpolation(time) @ solution.of(field) @ x.interpolation(place).T
-            for field in self._fields
+            t.interpolation(time) @ solution.of(field, is_gas) @ x.interpolation(place).T
+            for field, is_gas in zip(self._fields, (True, False, True, False), strict=True)
         )
         hot_matrix[0], cold_matrix[0] = cold_matrix[-1, ::-1], hot_matrix[-1, ::-1]  # more exact
         period, length = np.meshgrid(np.append(time, 1 + time) / 2, place, indexing="ij")
@@ -113,13 +167,3 @@ class TemperatureWave:
             "T_gas": np.vstack([hot, cold[:, ::-1]]),
             "T_matrix": np.vstack([hot_matrix, cold_matrix[:, ::-1]]),
         }
-
-
-class WaveInMetal(TemperatureWave):
-    """Its heat capacity is that of the temperature at each place and time."""
-
-    solved_as = StorageProblem
-
-    def __init__(self, inputs: Sequence[Expr], metal: str, *counts: int) -> None:
-        super().__init__(inputs, *counts)
-        self.content = CONTENTS[metal]

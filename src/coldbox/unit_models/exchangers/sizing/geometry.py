@@ -23,7 +23,7 @@ from coldbox.unit_models.exchangers.profile.function import Surface
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.part import Part
 from coldbox.unit_models.pressure_drop import relative
-from coldbox.unit_models.ranges import outside, transport_warnings
+from coldbox.unit_models.ranges import keep_within_data, outside, transport_warnings
 from coldbox.unit_models.unit import Profile
 
 LARGEST_DROP = 2 / 3
@@ -62,11 +62,18 @@ class Sizing(Part):
         """Add the area. Returns what the profile needs for it, and the inputs of that."""
         for channel in self.needs_transport(channels):
             channel.warm.medium.require_transport()
+        ends = [end for each in self.needs_transport(channels) for end in (each.warm, each.cold)]
+        metals = [(name, each.warm.T) for name in self.metals() for each in channels]
+        keep_within_data(exchanger, (end.state for end in ends), metals)
         self.area = Quantity(AREA)
         return self._surface(channels)
 
     def needs_transport(self, channels: Sequence[Channel]) -> Sequence[Channel]:
         return channels
+
+    def metals(self) -> list[str]:
+        """Those whose conductivity follows the temperature."""
+        return []
 
     def is_built(self) -> bool:
         """Whether what is given of it sets its area."""
@@ -130,10 +137,8 @@ class Sizing(Part):
         """As `Unit.quiet_while`."""
         margins = []
         for each in along.channels:
-            for end in (each.warm, each.cold):
-                if (own := end.medium.transport_margins(end.p, end.T)) is None:
-                    return None
-                margins += own
+            if each.warm.medium.transport_range() is None:
+                return None
             (low, high), Re = self.reynolds_ranges[each.label], f"Re_{each.label}"
             margins += [along.found["least_of", Re] - low, high - along.found["most_of", Re]]
         return margins

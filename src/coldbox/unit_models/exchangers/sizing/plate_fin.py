@@ -29,7 +29,7 @@ from coldbox.unit_models.exchangers.sizing.geometry import (
     return_flow,
 )
 from coldbox.unit_models.exchangers.sizing.two_phase import WET
-from coldbox.unit_models.ranges import outside, outside_metal
+from coldbox.unit_models.ranges import outside
 from coldbox.unit_models.unit import Profile
 
 SHAPE_RANGES = {
@@ -233,4 +233,7 @@ class PlateFin(Sizing):
         shape = _shape(*(self.component(name).value for name in FINS))
         for (name, span), ratio in zip(SHAPE_RANGES.items(), shape, strict=True):
             found += outside(name, [ratio], span)
-        return found + outside_metal(self.material, [*profile["T_hot"], *profile["T_cold"]])
+        return found
+
+    def metals(self) -> list[str]:
+        return [self.material]
