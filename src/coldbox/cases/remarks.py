@@ -29,6 +29,9 @@ SYNONYMS = {
     "eta": "efficiency",
     "sh": "superheat",
     "sc": "subcooling",
+    "rpm": "speed",
+    "mdot": "flow",
+    "flowrate": "flow",
 }
 NEARLY, MOST_CELLS = 0.75, 200
 KEEP = "To keep it as a remark, end its heading with 'note'"
@@ -124,10 +127,11 @@ class _Column:
 
     def _shared(self, name: str) -> int:
         """How many of its words a parameter's name has; 0 if it has others that do not belong."""
-        theirs = _words(name)
+        theirs, own = _words(name), _words(name.rpartition(".")[2])
+        theirs += ["".join(word[0] for word in own)] * (len(own) > 1)  # as in RH
         if self._words[:1] in (["t"], ["p"]) and len(self._words) == 2 and len(self._words[1]) < 3:
-            return int(theirs[0] == self._words[0] and theirs[-1].startswith(self._words[1]))
-        found = [word for word in self._words if any(_are_alike(word, own) for own in theirs)]
+            return int(theirs[0] == self._words[0] and own[-1].startswith(self._words[1]))
+        found = [word for word in self._words if any(_are_alike(word, one) for one in theirs)]
         return len(found) if 2 * len(found) > len(self._words) else 0
 
     def _names_fluids(self) -> bool:

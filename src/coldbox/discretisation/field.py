@@ -21,8 +21,8 @@ class Content(NamedTuple):
 
     formula: Formula
     """Of the unknown and the parameters. Its output is `value`."""
-    parameters: slice
-    """Among the problem's inputs."""
+    parameters: tuple[int, ...]
+    """Their numbers among the problem's inputs."""
 
 
 class Unknowns:
@@ -101,7 +101,7 @@ class Field:
     __rmul__ = __mul__
 
     def holding(self, content: Content | None) -> "Field":
-        """With a content in the place of each unknown. No unknown may have two."""
+        """With a content in the place of each unknown."""
         if content is None:
             return self
         return replace(self, coefficient=self.unknowns.times(self.coefficient, content))

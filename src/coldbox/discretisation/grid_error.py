@@ -19,6 +19,7 @@ SECOND_ORDER_SHARE = 0.35
 """Of the last change, what is left as an error at second order: a third, by Richardson's rule."""
 EARLIER_SHARE = 1 / 16
 """Of the change before the last, what counts as an error at least. Two grids may agree by luck."""
+ERRATIC_SHARE = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Direction:
     growth: float = 2.0
     is_spectral: bool = False
     """Whether it counts the terms of a series, whose error falls faster than at any fixed order."""
+    is_erratic: bool = False
+    """Whether a series may swing about its limit, as where a steep front passes its nodes."""
 
     def count(self, level: int) -> int:
         count = self.least
@@ -97,7 +100,8 @@ class GridErrors:
         return error if np.isfinite(error.size) else self._from_coarser(grid, axis)
 
     def _from_coarser(self, grid: Levels, axis: int) -> Error:
-        direction, depth = self.directions[axis], 2 if self.directions[axis].is_spectral else 3
+        direction = self.directions[axis]
+        depth = 2 if direction.is_spectral and not direction.is_erratic else 3
         grids = [moved(grid, axis, -k) for k in range(depth) if direction.has(grid[axis] - k)]
         rows = [self._results(each) for each in reversed(grids)][::-1]  # each starts the next
         names, values = list(rows[0]), np.array([list(row.values()) for row in rows])
@@ -106,6 +110,8 @@ class GridErrors:
         if not len(changes) or not np.isfinite(changes[0]).all():
             return Error(np.inf, names[0])
         errors = _remaining(changes[0], changes[1] if len(changes) > 1 else None)
+        if direction.is_erratic:
+            errors = np.hypot(errors, ERRATIC_SHARE * np.nan_to_num(changes[1:]).sum(axis=0))
         return Error(float(np.linalg.norm(errors, NORM)), names[errors.argmax()])
 
 

@@ -48,14 +48,11 @@ class Solution:
     figures: dict[str, float]
     slopes: np.ndarray
     """Of each figure by each input."""
-    contents: np.ndarray | None = None
-    """Of the unknowns, if some have one."""
 
-    def of(self, field: Field, content: bool = False) -> np.ndarray:
-        """The values of a field whose coefficients are all numbers, or their `content`."""
+    def of(self, field: Field) -> np.ndarray:
+        """The values of a field whose coefficients are all numbers, and which holds no content."""
         assert not field.coefficient.any()
-        values = self.contents if content and self.contents is not None else self.unknowns
-        terms = field.weight * values[field.unknown]
+        terms = field.weight * self.unknowns[field.unknown]
         return np.bincount(field.node, terms, np.prod(field.shape, dtype=int)).reshape(field.shape)
 
 

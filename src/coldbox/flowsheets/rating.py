@@ -84,15 +84,26 @@ def rating(
     try:
         idle = used - _in_use(rated)
     except InputError as error:
-        raise InputError(
-            f"{TOO_MANY} {error}. Name those to drop in `free`, and those to keep in `hold`"
-        ) from None
+        advice = "Name those to drop in `free`, and those to keep in `hold`"
+        if "too few" in str(error) and (bare := _without_surface(rated)):
+            advice += f". To hold the UA of {listing(bare)}, give it `surface = true`"
+        raise InputError(f"{TOO_MANY} {error}. {advice}") from None
     for name in sorted(idle, key=list(settings.parameters).index):
         kind = settings.parameters.pop(name).kind
         settings.design_parameters.append(name)
         if name in followers and name not in settings.results and not followers[name].fixed:
             rated.result(name, followers[name], kind)
     return rated
+
+
+def _without_surface(rated: Flowsheet) -> list[str]:
+    """The units that are given a source or a sink of heat, but have no UA to it."""
+    return [
+        name
+        for name, unit in rated.units.items()
+        if "surface" in unit.parameters and not unit.has("UA")
+        if unit.given.keys() & {"T_source", "T_sink"}
+    ]
 
 
 def _free_temperatures(rated: Flowsheet, kept: Sequence[str]) -> None:

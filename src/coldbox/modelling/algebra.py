@@ -173,7 +173,14 @@ class Least(LazyExpression):
         return level[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Least, (self.parts, self.pieces)
+        return _least_of, (self.parts, self.pieces)
 
     def __deepcopy__(self, memo: dict) -> "Least":
-        return Least(deepcopy(self.parts, memo), deepcopy(self.pieces, memo))
+        return _least_of(deepcopy(self.parts, memo), deepcopy(self.pieces, memo))
+
+
+def _least_of(parts: list[Expr], pieces: Callable[[], list[Expr]] | None) -> Least:
+    """With this very list. Where a part leads back to its least, the list is still being copied."""
+    least = Least((), pieces)
+    least.parts = parts
+    return least

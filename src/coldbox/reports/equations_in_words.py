@@ -91,6 +91,11 @@ IN_WORDS = {
     "regenerator": {
         "matrix_capacity_ratio": "The heat capacity of the matrix over that of one blow",
         "holdup_ratio": "The gas in the voids over that of one blow",
+        "real_gas": "A first search goes without the gas's voids and its uneven heat capacity",
+        "breathing": "The gas in the voids changes by at most a tenth of a blow",
+        "uneven_gas": "Each gas's heat capacity stays within a factor of 1.5 of its mean",
+        "beyond_data": "The gas's viscosity and the matrix's heat capacity are known there",
+        "conduction": "The bed at rest and the gas's eddies conduct along it",
         "carry_over": "The voids hold at most one blow",
         "pressure_left": "Friction takes at most a fifth of the pressure",
         "condenses": "Neither gas is cooled to its dew point",

@@ -96,7 +96,7 @@ def test_plate_fin_against_a_calculation_at_mean_properties():
     d = 4 * s * h * strip / (2 * (s * strip + h * strip + t * h) + t * s)
     a, b, c = s / h, t / strip, t / s
     resistance, gradients = 0, []
-    for G, p, T, metal in ((30, 1e6, 200, 136.0), (6, 5e5, 190, 133.0)):
+    for G, p, T, metal in ((30, 1e6, 200, 165.5), (6, 5e5, 190, 163.9)):  # NIST, 3003
         mu, cp, Pr, rho = (PropsSI(n, "P", p, "T", T, "N2") for n in ("V", "C", "PRANDTL", "D"))
         Re = G * d / mu
         j = 0.6522 * Re**-0.5403 * a**-0.1541 * b**0.1499 * c**-0.0678

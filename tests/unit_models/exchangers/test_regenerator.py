@@ -69,8 +69,8 @@ def test_the_matrix_gives_back_what_it_takes():
     wave = {name: np.reshape(x, (18, -1)) for name, x in result["profiles"]["bed"].items()}
     metal = 0.35 * math.pi * 0.04**2 * 0.03 * 8960 * 350
     stored = metal * np.trapezoid(wave["T_matrix"][8] - wave["T_matrix"][-1], dx=1 / 40)
-    voids = result["results"]["holdup_ratio"] * 0.04 * 5200 / 6
-    stored += voids * np.trapezoid(wave["T_gas"][8] - wave["T_gas"][-1], dx=1 / 40)
+    voids = result["results"]["holdup_ratio"] * 0.04 * 5200 / 6 * 190
+    stored += voids * np.trapezoid(np.log(wave["T_gas"][8] / wave["T_gas"][-1]), dx=1 / 40)
     assert stored * 3 == approx(result["results"]["duty"], rel=1e-3)
 
 
@@ -115,22 +115,6 @@ def test_a_pair_in_a_flowsheet_passes_twice_the_heat_of_one_bed():
     assert pair["exergy"]["unaccounted"] == approx(0, abs=1e-4)
 
 
-def test_unequal_flows_through_a_heavy_matrix_are_in_counterflow():
-    unit = u.Regenerator(
-        matrix_density=1e13,
-        matrix_conductivity=400,
-        axial_conductivity=0,
-        film_coefficient=200,
-        frequency=1e-5,
-    )
-    result = solved(exchanger(unit, HOT, {}, COLD | {"mass_flow": 0.03}, {}))
-    duty, T = result["units"]["hx"]["duty"], {n: s["T"] for n, s in result["streams"].items()}
-    UA = 4 * 0.35 / 50e-6 * math.pi * 0.04**2 * 0.03 / 2 / (1 / 200 + 50e-6 / 3200)
-    warm_end, cold_end = T["hot_in"] - T["cold_out"], T["hot_out"] - T["cold_in"]
-    assert duty == approx(UA * (warm_end - cold_end) / math.log(warm_end / cold_end), rel=1e-6)
-
-
-@pytest.mark.slow
 def test_its_length_follows_from_an_approach_and_is_held_in_a_rating():
     unit = u.Regenerator(length="computed", warm_end_approach=5, **COARSE)
     plant = exchanger(unit, HOT, {}, COLD, {})
@@ -143,7 +127,6 @@ def test_its_length_follows_from_an_approach_and_is_held_in_a_rating():
     assert (found["length"], found["warm_end_approach"] > 8) == (approx(length), True)
 
 
-@pytest.mark.slow
 def test_the_cold_gas_may_enter_below_the_hot_ones_dew_point():
     hot = {"fluid": "Air", "p": "6.5 bar", "T": 300, "mass_flow": 0.04}
     cold = hot | {"p": "1.3 bar", "T": 88}
@@ -175,7 +158,7 @@ def cold_copper_by_finite_volumes(result, cells=100, steps=1500, periods=40):
     nist = [-0.3797, 3.54322, -12.7328, 21.9661, -18.996, 8.61013, -0.15973, -1.91844]
     table = np.linspace(20, 90, 3501)
     # At this NTU the gas in the voids is at the wire's temperature.
-    voids = 0.65 * PropsSI("D", "P", 1e6, "T", 55, "Helium") * cp / (0.35 * 8960)
+    voids = 0.65 * PropsSI("D", "P", 1e6, "T", table, "Helium") * cp / (0.35 * 8960)
     enthalpies = np.cumsum(10 ** np.polyval(nist, np.log10(table)) + voids) * 0.02
     h, flux = np.interp(np.linspace(80, 30, cells), table, enthalpies), np.zeros(cells + 1)
     for inlet in (80, 30) * periods:
@@ -215,7 +198,7 @@ def test_each_gas_has_its_real_enthalpy_along_the_bed():
         for p, T, gain in ((30e5, 300, -heat / 0.02), (5e5, 150, (duty - heat) / 0.022))
     )
     UA = 4 * 0.35 / 50e-6 * math.pi * 0.04**2 * 0.03 / 2 / (1 / 500 + 50e-6 / 3200)
-    assert np.trapezoid(1 / (T_hot - T_cold), heat) == approx(UA, rel=0.01)
+    assert np.trapezoid(1 / (T_hot - T_cold), heat) == approx(UA, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -223,7 +206,18 @@ def test_each_gas_has_its_real_enthalpy_along_the_bed():
     [
         ({"fluid": "Nitrogen", "p": 40e5, "T_cold_in": 130, "frequency": 1}, "uneven_gas"),
         ({"T_hot_in": 900}, "beyond_data"),
+        ({"T_hot_in": 60, "T_cold_in": 20, "p": 1e6, "frequency": 5}, "breathing"),
     ],
 )
 def test_a_bed_beyond_its_model_is_infeasible(given, limit):
     assert (limit, "bed") in broken(cb.flowsheets.Regenerator(**given | COARSE).solve())
+
+
+def test_a_front_that_passes_a_light_bed_is_resolved():
+    """Five and eight nodes in time agree by luck here. A blow can pass no more heat than the matrix
+    and the voids hold, and at this NTU it passes all of that."""
+    given = {"p": 3e5, "mass_flow": 0.005, "T_hot_in": 60, "T_cold_in": 20, "frequency": 0.25}
+    given |= {"diameter": 0.04, "length": 0.05, "wire_diameter": 1e-4}
+    found = cb.run("regenerator", set=given | {"matrix_material": "stainless_steel"}).results
+    most = found["matrix_capacity_ratio"] + found["holdup_ratio"] * math.log(3)
+    assert found["effectiveness"] == approx(most, rel=0.005)

@@ -104,8 +104,20 @@ def test_a_cooler_is_such_a_coil_against_an_endless_flow(design, relative_humidi
     if "cool_to" not in design["units"]["coil"]:
         rated = cb.run(design | {"rating": {"air.relative_humidity": relative_humidity}})
         assert rated.units["coil"]["duty"] == approx(duty, rel=0.01)
+        assert rated.units["coil"]["UA"] == approx(given["UA"])
 
 
 def test_a_stirred_cooler_has_no_dry_UA():
     with pytest.raises(cb.InputError, match=r"coil\.UA_dry is for MoistAir on a surface"):
         cb.run(cooler(0.5, UA_dry=5e3, mixed=True))
+
+
+def test_a_rating_says_how_to_hold_a_coolers_surface():
+    with pytest.raises(cb.InputError, match="UA of coil, give it `surface = true`"):
+        cb.run(cooler(0.5, T_off=286) | {"rating": {"free": ["off.T"]}})
+
+
+def test_a_column_of_RH_is_no_remark():
+    scenarios = {"air.T": [300], "RH (%)": [85]}
+    with pytest.raises(cb.InputError, match=r"did you mean 'air\.relative_humidity'"):
+        cb.run(cooler(0.5, T_off=286) | {"sweep": {"scenarios": scenarios}})

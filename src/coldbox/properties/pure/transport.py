@@ -26,6 +26,8 @@ SHAPES = ((6, False), (6, True), (8, False), *((degree, True) for degree in rang
 """The degree of a fit, and whether it has terms for the critical enhancement."""
 TARGET_ERROR = 0.006
 PROMISED_ERROR = 0.02
+DILUTE = -0.85
+"""The coordinate of density below which a fit tries hardest, as most gases are used there."""
 CRITICAL_POWERS = 4
 CRITICAL_DENSITY_POWERS = 3
 
@@ -222,7 +224,7 @@ def _fit(
     basis = basis if enhanced else regular_terms
     ridge = 1e-8 * np.eye(basis.shape[1])  # keeps the fit tame where it has no samples
 
-    importance = np.where(near, 0.3, 1.0)
+    importance = np.where(near, 0.3, np.where(v < DILUTE, 3.0, 1.0))
     trust, emphasis = np.ones(len(values)), np.ones(len(values))
     for round_ in range(10):
         weighted = basis * (importance * trust * emphasis)[:, None] ** 2

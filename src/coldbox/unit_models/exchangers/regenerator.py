@@ -44,6 +44,9 @@ REYNOLDS_RANGE, POROSITY_RANGE = (1.0, 3400.0), (0.62, 0.78)
 UNEVEN_CP = 1.5
 """The factor by which a gas's heat capacity may differ from its mean. The film is that of one
 state, and the screens were measured on a nearly perfect gas."""
+BREATHING = 0.1
+"""The share of a blow by which the gas in the voids may change in mass. The flow is taken as even
+along the bed, and at this share that moves the ineffectiveness by about a tenth."""
 SHORT = 0.03
 """K."""
 FLOORS = {"ineffectiveness": 1e-4}
@@ -196,24 +199,38 @@ class Bed(Refining):
         )
         storage = shared(metal * heat_capacity * 2 * self.frequency)
         stirred = (hot.figures["dispersion"] + cold.figures["dispersion"]) / 2
-        conduction = shared((self.axial_conductivity + stirred) * section / self.length)
+        self._conduction = conduction = Quantity(q.CONDUCTANCE, bounds=(0, None))
+        self.conduction = Constraint(
+            expr=conduction * self.length == (self.axial_conductivity + stirred) * section
+        )
         # One capacity for both blows, so that the voids give back what they take.
         held = sum(blow.rate * minimum(blow.figures["holdup"], 1.1) for blow in (hot, cold)) / 2
         # A search goes without the voids and the bends, which a wild guess would make unsolvable.
         self._real = real = Quantity(q.NUMBER, guess=0.0)
         self.real_gas = Deferred(real, 1.0)
-        voids = shared(real * held)
-        groups = Groups(hot.rate, cold.rate, hot.film, cold.film, conduction, storage, voids, swing)
+        voids = shared(real * held / hot.rate)
+        groups = Groups(
+            hot.rate,
+            cold.rate,
+            hot.film,
+            cold.film,
+            conduction,
+            storage,
+            voids,
+            swing,
+            T_cold,
+            T_hot,
+        )
         span = shared(T_hot - T_cold)
         falling, rising = _bend(hot, span, real), _bend(cold, span, real)
         if hot is cold:
             rising = Bend(-falling.per_way, falling.departures[::-1])
-        inputs = wave_inputs(groups, falling, rising, [T_cold, T_hot] if material else [])
+        inputs = wave_inputs(groups, falling, rising)
         self._blows, self._inlets = blows, [T_hot, T_cold]
         wave = temperature_wave(self.length_nodes, self.time_nodes, material)
         directions = [
-            Direction("length_nodes", self.length_nodes, 70, 3, growth=1.5, is_spectral=True),
-            Direction("time_nodes", self.time_nodes, 27, 2, growth=1.5, is_spectral=True),
+            Direction("length_nodes", self.length_nodes, 45, 3, growth=1.5, is_spectral=True),
+            Direction("time_nodes", self.time_nodes, 27, 2, 1.5, is_spectral=True, is_erratic=True),
         ]
         fall = 1 - self.add_refined(wave, inputs, directions, FLOORS).hot_outlet
 
@@ -229,6 +246,13 @@ class Bed(Refining):
             Least(holdups),
             at_most=1.0,
             why="the voids hold {value} times the gas of one blow, so none would get through",
+        )
+        self.breathing = Limit(
+            q.NUMBER,
+            held / (held + storage) * span / ((T_hot + T_cold) / 2),
+            at_most=BREATHING,
+            why="the gas in the voids would shrink and swell by {value} of a blow, and may by "
+            "{bound}; the matrix stores too little heat beside it",
         )
         self.pressure_left = Limit(
             q.NUMBER,
@@ -284,7 +308,9 @@ class Regenerator(Bed):
     - The mesh has the surface `F = 4 (1 - e) / d` in each unit of volume, the hydraulic diameter
       `d_h = 4 e / F`, and the mass velocity `G = m / (e A)`.
     - Along its flow, the gas follows `e rho_g c_p dT_g/dt + (m / A) dh/dx = a F (T_m - T_g)`. The
-      voids hold the mean of both gases. No gas is carried over from one stream to the other.
+      voids hold the mean of both gases, at a density that goes as 1 / T. The flow m is the same
+      along the bed. Where that gas shrinks and swells by over a tenth of a blow, as helium does
+      between 60 and 20 K, the bed breaks the limit `breathing`.
     - The matrix follows `(1 - e) rho c dT_m/dt = k d2T_m/dx2 + a F (T_g - T_m)`, and its ends are
       insulated.
     - Gedeon and Wood's screens have `Nu = (1 + 0.99 Pe^0.66) e^1.79` and
@@ -294,7 +320,7 @@ class Regenerator(Bed):
     - Conduction inside the wire is added to the film after Hausen:
       `1 / a = 1 / alpha + d / (8 k_matrix)`.
     - The `matrix_material` is `copper`, `stainless_steel` or `aluminium`. It has NIST's heat
-      capacity at the temperature of each place and time, which is solved for.
+      capacity at the temperature of each place and time, and steel above 300 K that of 304.
 
     Temperatures are polynomials along the bed and over each blow. The bed raises `length_nodes` and
     `time_nodes` until the effectiveness and the ineffectiveness hold to `grid_tolerance`. The

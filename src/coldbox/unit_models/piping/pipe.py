@@ -190,7 +190,9 @@ class Pipe(Unit):
             inlet.medium.require_viscosity()
         except InputError:
             lack = f"{inlet.medium.name} has no viscosity"
-            raise InputError(f"{self.label}: {lack}; give a pressure_drop, and no size") from None
+            other = ", or take Air for a dry duct" * (inlet.medium.draining() is not None)
+            advice = f"give a pressure_drop, and no size{other}"
+            raise InputError(f"{self.label}: {lack}; {advice}") from None
         keep_within_data(self, self.joined.values())
         self.length.guess, self.diameter.guess, self.diameter.family = 50.0, 0.05, None
         G = self._mass_velocity = shared(inlet.mass_flow / (math.pi / 4 * self.diameter**2))

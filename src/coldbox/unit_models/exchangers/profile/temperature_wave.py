@@ -24,7 +24,7 @@ from coldbox.discretisation.linear_problem import (
     linear_problem,
 )
 from coldbox.discretisation.storage_problem import StorageProblem
-from coldbox.modelling.algebra import Expr, clip, horner, shared
+from coldbox.modelling.algebra import Expr, clip, horner, log, maximum, shared
 from coldbox.modelling.formula import Formula
 from coldbox.properties.solids.metals import METALS
 
@@ -45,9 +45,12 @@ class Groups(NamedTuple):
     storage: Expr
     """The matrix's mean heat capacity, over the time of a blow."""
     voids: Expr = 0.0
-    """The same of the gas in the bed."""
+    """The same of the gas in the bed, midway between the inlets, as a share of the hot rate."""
     swing: Expr = 0.0
     """Of the hot inlet's enthalpy; a number."""
+    T_cold: Expr = 1.0
+    T_hot: Expr = 1.0
+    """The inlets, in K."""
 
 
 class Bend(NamedTuple):
@@ -64,19 +67,16 @@ class Bend(NamedTuple):
 
 STRAIGHT, PER_BEND = Bend(), 1 + len(STATIONS)
 FIRST_BEND = len(Groups._fields)
-TEMPERATURES = FIRST_BEND + 2 * PER_BEND
+INLETS = FIRST_BEND - 2, FIRST_BEND - 1
 
 
-def wave_inputs(
-    groups: Groups, hot: Bend = STRAIGHT, cold: Bend = STRAIGHT, inlets: Sequence[Expr] = ()
-) -> list[Expr]:
-    """A wave in a metal needs the cold and the hot inlet in K."""
-    return [*groups, *hot.inputs(), *cold.inputs(), *inlets]
+def wave_inputs(groups: Groups, hot: Bend = STRAIGHT, cold: Bend = STRAIGHT) -> list[Expr]:
+    return [*groups, *hot.inputs(), *cold.inputs()]
 
 
 def temperature_wave(length_nodes: int, time_nodes: int, metal: str | None = None) -> LinearProblem:
     """Its figure is the mean enthalpy of the `hot_outlet`."""
-    count = TEMPERATURES + 2 * (metal is not None)
+    count = FIRST_BEND + 2 * PER_BEND
     return linear_problem(TemperatureWave, count, metal, length_nodes, time_nodes)
 
 
@@ -101,11 +101,23 @@ def _temperature(inlet: float, level: Expr, per_way: Expr, *powers: Expr) -> Sim
     return SimpleNamespace(value=level + bend)
 
 
-CONTENTS = {metal: Formula(partial(_content, metal), 3) for metal in METALS}
-HOT_GAS, COLD_GAS = (
-    Content(Formula(partial(_temperature, inlet), 1 + PER_BEND), slice(first, first + PER_BEND))
-    for inlet, first in ((1.0, FIRST_BEND), (0.0, FIRST_BEND + PER_BEND))
+def _in_voids(inlet: float, level: Expr, T_cold: Expr, T_hot: Expr, *bend: Expr) -> SimpleNamespace:
+    """The heat that a gas stores, whose density goes as 1 / T."""
+    spread = shared(2 * (T_hot - T_cold) / (T_hot + T_cold) + 1e-7)
+    warmth = maximum(1 + spread * (_temperature(inlet, level, *bend).value - 0.5), 1e-2)
+    return SimpleNamespace(value=0.5 + log(warmth) / spread)
+
+
+BENDS = [tuple(range(first, first + PER_BEND)) for first in (FIRST_BEND, FIRST_BEND + PER_BEND)]
+OF_METAL = {metal: Content(Formula(partial(_content, metal), 3), INLETS) for metal in METALS}
+OF_GAS, IN_VOIDS = (
+    [
+        Content(Formula(partial(law, inlet), 1 + len(more) + PER_BEND), (*more, *bend))
+        for inlet, bend in zip((1.0, 0.0), BENDS, strict=True)
+    ]
+    for law, more in ((_temperature, ()), (_in_voids, INLETS))
 )
+"""For the hot blow and for the cold one."""
 
 
 class TemperatureWave:
@@ -126,9 +138,8 @@ class TemperatureWave:
         cold_inlet = unknowns.constant(0 * time)
         hot_inlet = unknowns.constant(1 + 0 * time)
         hot_inlet += groups.swing * unknowns.constant(np.cos(np.pi * time))
-        enthalpy = None if metal is None else Content(CONTENTS[metal], slice(TEMPERATURES, None))
-        temperatures = hot.holding(HOT_GAS), cold.holding(COLD_GAS)
-        enthalpies = hot_matrix.holding(enthalpy), cold_matrix.holding(enthalpy)
+        in_voids = hot.holding(IN_VOIDS[0]), cold.holding(IN_VOIDS[1])
+        in_matrix = [each.holding(OF_METAL.get(metal or "")) for each in (hot_matrix, cold_matrix)]
 
         def rise(fields: Sequence[Field], blow: int) -> Field:
             return t.slope(fields[blow], start=t.end(fields[1 - blow])[:, ::-1])
@@ -138,10 +149,11 @@ class TemperatureWave:
             (0, hot, hot_matrix, hot_inlet, groups.hot_rate, groups.hot_film),
             (1, cold, cold_matrix, cold_inlet, groups.cold_rate, groups.cold_film),
         ):
-            passed = film * (temperatures[blow] - matrix)
+            passed = film * (gas.holding(OF_GAS[blow]) - matrix)
             carried, conducted = rate * x.slope(gas, inlet), groups.conduction * x.curvature(matrix)
-            balances.append(groups.voids * rise(temperatures, blow) + carried + passed)
-            balances.append(groups.storage * rise(enthalpies, blow) - conducted - passed)
+            held = groups.hot_rate * (groups.voids * rise(in_voids, blow))
+            balances.append(held + carried + passed)
+            balances.append(groups.storage * rise(in_matrix, blow) - conducted - passed)
         self.equations = LinearEquations(balances, {"hot_outlet": t.mean(x.end(hot))})
 
     def results(self, inputs: Sequence[float], figures: Mapping[str, float]) -> dict[str, float]:
@@ -156,8 +168,12 @@ class TemperatureWave:
         t, x = (axis.grid for axis in self._axes)
         time, place = np.linspace(0, 1, times), np.linspace(0, 1, places)
         hot, hot_matrix, cold, cold_matrix = (
-            t.interpolation(time) @ solution.of(field, is_gas) @ x.interpolation(place).T
-            for field, is_gas in zip(self._fields, (True, False, True, False), strict=True)
+            t.interpolation(time) @ solution.of(field) @ x.interpolation(place).T
+            for field in self._fields
+        )
+        hot, cold = (
+            _temperature(inlet, gas, *solution.inputs[list(bend)]).value
+            for inlet, gas, bend in zip((1.0, 0.0), (hot, cold), BENDS, strict=True)
         )
         hot_matrix[0], cold_matrix[0] = cold_matrix[-1, ::-1], hot_matrix[-1, ::-1]  # more exact
         period, length = np.meshgrid(np.append(time, 1 + time) / 2, place, indexing="ij")
