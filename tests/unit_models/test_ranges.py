@@ -109,3 +109,11 @@ def test_warm_stainless_steel_follows_its_table(T, conductivity, heat_capacity):
     steel = METALS["stainless_steel"].at
     found = [steel.value([T], name) for name in ("conductivity", "heat_capacity")]
     assert found == approx([conductivity, heat_capacity], rel=0.05)
+
+
+@pytest.mark.parametrize(("share", "limits"), [(0.05, []), (0.5, ["beyond_data"])])
+def test_a_component_without_a_viscosity_may_only_be_a_small_share(share, limits):
+    fluid = f"Nitrogen[{1 - share}]&CarbonMonoxide[{share}]"
+    inlet = {"fluid": fluid, "p": 1e6, "T": 300, "mass_flow": 0.01}
+    result = through(u.Pipe(length=1, diameter=0.02), inlet, {}).solve()
+    assert [entry["limit"] for entry in result.violated] == limits

@@ -257,9 +257,9 @@ class Medium:
             "the cycle itself can be solved without sizing"
         )
 
-    def transport_warning(self) -> str | None:
-        """If there are no data for its viscosity and conductivity."""
-        return None
+    def without_transport_data(self) -> list[str]:
+        """The components whose viscosity and conductivity are those of a similar fluid."""
+        return []
 
     def transport_range(self) -> tuple[float, float, float] | None:
         """If these are fitted: the lowest and the highest temperature, and the highest pressure."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
+from coldbox.errors import listing
 from coldbox.modelling.algebra import Expr, Least
 from coldbox.properties.medium import QUALITY_SLACK
 from coldbox.properties.solids.metals import METALS
@@ -13,6 +14,8 @@ from coldbox.unit_models.limit import Limit
 
 REACH = 0.02
 """The share by which a fit of properties may be used beyond its range."""
+MOST_ESTIMATED = 0.15
+"""An estimate may be 30 % off, which at this share adds under 5 % to a blend's error."""
 
 
 def outside(what: str, values: Sequence[float], span: tuple[float, float]) -> list[str]:
@@ -44,6 +47,13 @@ def keep_within_data(
                 f"{TEMPERATURE.show(low)} to {TEMPERATURE.show(high)}, and up to "
                 f"{PRESSURE.show(p_max)}"
             ]
+        if names := state.medium.without_transport_data():
+            share = sum(state.composition[name] for name in names)
+            margins.append(1 - share / MOST_ESTIMATED)
+            texts.append(
+                f"there is no viscosity or conductivity of {listing(names)}, and a similar fluid's "
+                f"will do for {MOST_ESTIMATED:.0%} of a blend's mass"
+            )
     for name, T in metals:
         margins.append(1 - T / (high := METALS[name].T_max))
         texts.append(f"the properties of {name} are known up to {TEMPERATURE.show(high)}")
@@ -55,13 +65,12 @@ def keep_within_data(
 
 
 def transport_warnings(*ends: State) -> list[str]:
-    """Where nothing was measured of the medium of these solved states."""
+    """If these solved states of one medium are colder or denser than any that was measured."""
     medium = ends[0].medium
-    found = [medium.transport_warning()]
     densest = [state.solved_phase(liquid_below=1 - QUALITY_SLACK) for state in ends]
-    if (reach := max(map(medium.scaling_reach, densest))) > 1:
-        found.append(
-            f"the viscosity and conductivity of {medium.name} are extrapolated: it is so cold or "
-            f"dense that its residual entropy is {reach:.2f} times the most that they are fitted to"
-        )
-    return [warning for warning in found if warning]
+    if not (reach := max(map(medium.scaling_reach, densest))) > 1:
+        return []
+    return [
+        f"the viscosity and conductivity of {medium.name} are extrapolated: it is so cold or "
+        f"dense that its residual entropy is {reach:.2f} times the most that they are fitted to"
+    ]

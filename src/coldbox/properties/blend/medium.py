@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.errors import listing
 from coldbox.modelling.algebra import Expr, exp, shared
 from coldbox.modelling.formula import Formula
 from coldbox.modelling.interpreter import value
@@ -237,11 +236,9 @@ class Blend(Medium):
     def require_transport(self) -> None:
         _ = self.mixture.scalings
 
-    def transport_warning(self) -> str | None:
+    def without_transport_data(self) -> list[str]:
         pairs = zip(self.components, self.mixture.scalings, strict=True)
-        names = [name for name, scaling in pairs if scaling.is_estimated and name not in NOBLE]
-        text = "are estimated from a similar fluid's, and may be 30 % off"
-        return f"the viscosity and conductivity of {listing(names)} {text}" if names else None
+        return [name for name, scaling in pairs if scaling.is_estimated and name not in NOBLE]
 
     def scaling_reach(self, phase: OnePhase) -> float:
         mixture = self.mixture
