@@ -144,3 +144,14 @@ def test_a_batch_equals_its_points(coil):
     size = system.row_scales(x, scale)[:, None]
     expected = np.column_stack([system.value(point) for point in batch.T])
     assert system.value(batch) / size == approx(expected / size, abs=1e-11)
+
+
+def test_a_large_batch_gives_the_same_on_a_tape():
+    x, y = casadi.SX.sym("x", 2), casadi.SX.sym("y")
+    rows = casadi.vertcat(x[0] * casadi.exp(y), x[1] ** 2)
+    evaluate = Evaluator(casadi.Function("f", [x, y], [rows, casadi.jacobian(rows, x)]))
+    a, b, c = np.random.default_rng(1).normal(size=(3, 1500))
+    for _ in range(2):  # the second batch takes it over the count that is worth a tape
+        values, slopes = evaluate.at_each(np.array([a, b]), c[None])
+        np.testing.assert_allclose(values, [a * np.exp(c), b**2], rtol=1e-12)
+        np.testing.assert_allclose(slopes, [np.exp(c), 2 * b], rtol=1e-12)

@@ -13,6 +13,9 @@ from coldbox.modelling.tape import Unsupported, tape_of
 from coldbox.modelling.vector_interpreter import Tape
 from coldbox.process.cache import remembered
 
+WORTH_A_TAPE = 2000
+"""Points that CasADi evaluates in the time that it takes to write a function's tape."""
+
 
 class Routine:
     """A function of dense vectors, applied to each row of a matrix.
@@ -39,6 +42,9 @@ class Routine:
         except Unsupported:
             self._evaluate = Evaluator(function := generate())
             self._outputs = function.nnz_out()
+            self._inputs = np.cumsum(
+                [function.nnz_in(i) for i in range(function.n_in() - 1)], dtype=int
+            )
 
     def __call__(self, points: np.ndarray, most_rounds: int = 1) -> np.ndarray:
         if self._tape is not None:
@@ -46,7 +52,7 @@ class Routine:
         found = np.empty((len(points), self._outputs))
         for row, point in zip(found, points.copy(), strict=True):
             for _ in range(most_rounds):
-                np.concatenate(self._evaluate(point), out=row)
+                np.concatenate(self._evaluate(*np.split(point, self._inputs)), out=row)
                 if not (self._carried and row[0]):
                     break
                 point[-self._carried :] = row[1 : 1 + self._carried]
@@ -61,6 +67,8 @@ class Evaluator(threading.local):
 
     def __init__(self, function: casadi.Function) -> None:
         self._buffer, self._run = function.buffer()
+        self._function, self._lanes = function, 0
+        self._routine: Routine | None = None
         self._arguments = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
         self._results = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
         for i, argument in enumerate(self._arguments):
@@ -78,6 +86,11 @@ class Evaluator(threading.local):
         """For one point, or for a batch with a column for each. The results are new arrays."""
         if arguments[0].ndim == 1:
             return [result.copy() for result in self(*arguments)]
+        self._lanes += arguments[0].shape[1]
+        if self._lanes > WORTH_A_TAPE:
+            self._routine = self._routine or Routine(lambda: self._function)
+            ends = np.cumsum([len(result) for result in self._results])
+            return np.split(self._routine(np.concatenate(arguments).T).T, ends[:-1])
         found = [np.empty((arguments[0].shape[1], len(result))) for result in self._results]
         for lane, point in enumerate(zip(*(argument.T for argument in arguments), strict=True)):
             for table, result in zip(found, self(*point), strict=True):

@@ -19,6 +19,7 @@ ROUNDING = 1e-7
 """Of the corners at the bubble and dew point, in units of R T_critical."""
 GLIDE = 0.3
 """Of T. A state that is given as one phase gets this across the dome, and so a slope in h."""
+KEPT = 3
 
 
 class TwoPhases(StateEquations):
@@ -40,14 +41,16 @@ class TwoPhases(StateEquations):
         self._lattice = Lattice(self)
 
     def solve(self, inputs: np.ndarray) -> np.ndarray:
-        """The last tables are kept, as a sizing asks for one figure after another."""
-        last: list[Any] = self.memory(lambda: [None, None])
-        if last[0] != (key := inputs.tobytes()):
+        """The last tables are kept, as a sizing asks for one figure of each side after another."""
+        last: dict[bytes, np.ndarray] = self.memory(dict)
+        if (key := inputs.tobytes()) not in last:
             tables, are_solved = self.newton(inputs, self._lattice.guesses(inputs))
             if not are_solved.all():
                 tables[~are_solved] = self.from_nothing(inputs[~are_solved])
-            last[:] = key, tables
-        return last[1]
+            if len(last) == KEPT:
+                del last[next(iter(last))]
+            last[key] = tables
+        return last[key]
 
     def _joined(self, p: Expr, quality: Expr, unknowns: Sequence[Expr]) -> SimpleNamespace:
         """Its residuals say that both phases have the pressure p."""
