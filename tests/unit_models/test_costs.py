@@ -103,3 +103,15 @@ def test_a_built_plant_costs_the_same_at_part_load():
     )
     assert rated["installed_cost"] == approx(design["installed_cost"])
     assert rated["annual_energy_cost"] == approx(0.7 * design["annual_energy_cost"])
+
+
+def test_a_price_may_be_per_unit_of_UA():
+    case = {
+        "units": {"h": {"type": "heater", "T_source": 400, "UA": "2 kW/K"}},
+        "streams": {
+            "a": {"to": "h", "fluid": "Air", "mass_flow": 1, "p": 1e5, "T": 300},
+            "b": {"from": "h"},
+        },
+        "results": {"price": "400 EUR/(kW/K) * h.UA"},
+    }
+    assert cb.run(case).results["price"] == approx(800)

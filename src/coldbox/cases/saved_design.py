@@ -7,6 +7,7 @@ from typing import Any
 from coldbox.cases.declared import TABLES
 from coldbox.cases.saved_result import load
 from coldbox.errors import InputError, read_table
+from coldbox.measures.display import Shown
 from coldbox.results.result import Result
 
 PLANT = ("flowsheet", *TABLES, "equations")
@@ -15,7 +16,10 @@ PLANT = ("flowsheet", *TABLES, "equations")
 
 def _with_unit(saved: Result, name: str) -> float | str:
     number, kind = saved.parameters[name], saved._kinds.get(name)
-    return number if kind is None else f"{number!r} {kind.unit}"
+    if kind is None:
+        return number
+    unit = next(iter(saved._display.get(kind.name, ())), Shown(1.0, kind.unit))
+    return f"{unit.of(number)!r} {unit.symbol}"
 
 
 def with_design(content: Mapping[str, Any], path: Path) -> dict[str, Any]:

@@ -59,7 +59,8 @@ class Expression:
         present = sorted((name for name in names if name in text), key=len, reverse=True)
         known = f"(?:{'|'.join(map(re.escape, present)) or '(?!)'})"
         symbol = r"(?:[^\W\d_]+(?![^\W\d]|\.[^\W\d])|°[CF]|%)(?:\^?-?\d(?![\d.]))?"
-        more = rf"[/*·](?:(?!{known}(?![\w.])){symbol}|\({symbol}(?:[ *·]{symbol})*\))"
+        no_name = rf"(?!{known}(?![\w.])){symbol}"
+        more = rf"[/*·](?:{no_name}|\({symbol}(?:[ *·]{symbol}|/{no_name})*\))"
         pattern = rf"(?<![\w.])(?:(?P<name>{known}|{NAME})(?![\w.]|\s*\()"
         pattern += rf"|(?P<number>{SIGN}{FIGURES}) ?(?![eE][-+\d])(?P<unit>{symbol}(?:{more})*))"
 

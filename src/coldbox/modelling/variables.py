@@ -40,7 +40,16 @@ class Derived(ScalarExpression):
     def __init__(self, kind: Kind, expr: Expr, exists_if: Sequence[Expr] = ()) -> None:
         super().__init__(expr=expr)
         self.kind = kind
-        self.exists_if = [*exists_if, *_conditions(expr)]
+        self._exists_if = exists_if
+
+    @property
+    def exists_if(self) -> Sequence[Expr]:
+        """As they are now: a surface that a rating holds exists at any pinch."""
+        return [*self._exists_if, *_conditions(self.expr)]
+
+    @exists_if.setter
+    def exists_if(self, conditions: Sequence[Expr]) -> None:
+        self._exists_if = conditions
 
     def create_node_with_local_data(self, values: Any, classtype: Any = None) -> Expr:
         return super().create_node_with_local_data(values, ScalarExpression)

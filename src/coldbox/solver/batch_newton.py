@@ -1,11 +1,14 @@
 """Newton's method at many points at once, for starts that are near their solutions."""
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from coldbox.solver.compile.system import System
-from coldbox.solver.structure import fill_reducing_order, submatrix
+from coldbox.solver.structure import determinant_signs, fill_reducing_order, submatrix
 
 ITERATIONS = 12
 CONVERGED, SURELY_CONVERGED = 1e-5, 1e-9
@@ -32,6 +35,7 @@ class BatchNewton:
         calls are not evaluated again unless their arguments change."""
         converged, columns = np.zeros(batch.shape[1], dtype=bool), self._columns
         lanes, before = np.arange(batch.shape[1]), np.zeros(batch.shape[1])
+        self._last = np.full((self._pattern.nnz, batch.shape[1]), np.nan)
         for _ in range(ITERATIONS):
             if not len(lanes):
                 break
@@ -40,12 +44,23 @@ class BatchNewton:
             values, nonzeros = (each[:, lanes] for each in found) if together else found
             scale = np.fmax(np.abs(x[columns]), typical[columns][:, lanes])
             step = self._corrections(nonzeros, scale, values[self._rows, :, None])[:, :, 0]
+            self._last[:, lanes] = nonzeros[self._pattern.data - 1] * scale[self._column_of]
             size = np.abs(step).max(axis=0)
             batch[columns[:, None], lanes] = x[columns] - np.nan_to_num(step) * scale
             converged[lanes] = size < np.clip(0.01 * before, SURELY_CONVERGED, CONVERGED)
             goes_on = ~converged[lanes] & (size < (np.inf if together else WILD_STEP))
             lanes, before = lanes[goes_on], size[goes_on]
         return converged
+
+    def orientations(self, lanes: np.ndarray) -> np.ndarray:
+        """As `Newton.orientation`, in these lanes of the last solve, which have converged."""
+        entries = self._last[:, lanes]
+        sizes = np.maximum.reduceat(np.abs(entries[self._by_row]), self._firsts)
+        with suppress(RuntimeError):
+            if entries.size:
+                factors = self._factored(entries / sizes[self._pattern.indices])
+                return determinant_signs(factors, entries.shape[1])
+        return np.zeros(entries.shape[1])
 
     @np.errstate(all="ignore")
     def response(self, batch: np.ndarray, typical: np.ndarray, changes: np.ndarray) -> None:
@@ -69,17 +84,21 @@ class BatchNewton:
         found[:, is_finite] = self._solved(entries[:, is_finite], sides[:, is_finite])
         return found
 
-    def _solved(self, entries: np.ndarray, sides: np.ndarray) -> np.ndarray:
-        """NaN in a lane whose matrix is singular."""
-        (size, count, width), pattern = sides.shape, self._pattern
-        if not count:
-            return sides
+    def _factored(self, entries: np.ndarray) -> Any:
+        size, count, pattern = len(self._rows), entries.shape[1], self._pattern
         lanes = np.arange(count)[:, None]
         starts = np.append((pattern.indptr[:-1] + pattern.nnz * lanes).ravel(), pattern.nnz * count)
         layout = entries.T.ravel(), (pattern.indices + size * lanes).ravel(), starts
         matrix = sparse.csc_array(layout, shape=(size * count,) * 2)
+        return splu(matrix, "NATURAL", relax=1, panel_size=1)
+
+    def _solved(self, entries: np.ndarray, sides: np.ndarray) -> np.ndarray:
+        """NaN in a lane whose matrix is singular."""
+        size, count, width = sides.shape
+        if not count:
+            return sides
         try:
-            factors = splu(matrix, "NATURAL", relax=1, panel_size=1)
+            factors = self._factored(entries)
         except RuntimeError:
             if count == 1:
                 return sides * np.nan

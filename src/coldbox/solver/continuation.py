@@ -40,7 +40,11 @@ class Continuation:
         parts = [stages(system, *starter.without(each, self.free)) for each in (held, held[:0])]
         self._newtons = [BatchNewton(system, *own[0]) for own in parts]
         self._reported = [BatchNewton(system, *part) for part in parts[WITH_LOSSES][1:]]
-        self._known = np.empty((0, 0))
+        self._known, self._side = np.empty((0, 0)), 0.0
+        if starter.has_anchor:
+            design, newton = starter.anchored(equations.read())[:, None], self._newtons[WITH_LOSSES]
+            is_solved = newton.solve(design, equations.typical(design))
+            self._side = newton.orientations(is_solved).sum()
 
     def remember(self, x: np.ndarray) -> None:
         """A solution to start from, unless it has losses that the continuation goes without."""
@@ -147,6 +151,8 @@ class Continuation:
         done = self._newtons[part].solve(trial, self._equations.typical(trial))
         is_inside = ((lower <= trial) & (trial <= upper))[: len(self.free)][self.free]
         done &= self._is_sound(trial) & is_inside.all(axis=0)
+        if self._side:  # beyond a fold lies another branch than the design's
+            done[done] = self._newtons[part].orientations(done) != -self._side
         np.copyto(batch, trial, where=done)
         return done
 

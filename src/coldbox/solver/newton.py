@@ -15,6 +15,7 @@ from coldbox.solver.compile.system import System
 from coldbox.solver.domain import Domain
 from coldbox.solver.structure import (
     Block,
+    determinant_signs,
     downstream,
     entries_in,
     fill_reducing_order,
@@ -41,6 +42,12 @@ class Newton:
         numbers, self._row_of, self._column_of = entries_in(system.pattern, rows, columns)
         self._entries, self._needs = numbers - 1, system.needs(rows, columns)
         self._least_pivot: Callable[[], float] = lambda: 0.0
+        self._sign: Callable[[], float] = lambda: 0.0
+
+    @property
+    def orientation(self) -> float:
+        """The sign of the last Jacobian's determinant, which changes at a fold; 0 if singular."""
+        return self._sign() if len(self.rows) and self.is_regular else 0.0
 
     @property
     def is_regular(self) -> bool:
@@ -147,6 +154,9 @@ class Newton:
             (dense := np.zeros((size, size), order="F"))[places] = entries
             lu, pivots, is_singular = lapack.dgetrf(dense, overwrite_a=True)
             self._least_pivot = lambda: np.abs(lu.diagonal()).min()
+            self._sign = lambda: (
+                (-1) ** int((lu.diagonal() < 0).sum() + (pivots != np.arange(size)).sum())
+            )
             if not is_singular:
                 return lambda r: -lapack.dgetrs(lu, pivots, r)[0]
         matrix = sparse.csc_array((entries, places), shape=(size, size))
@@ -154,6 +164,7 @@ class Newton:
             if size > DENSE:
                 factors = splu(matrix, "NATURAL" if size > LARGE else None, relax=1, panel_size=1)
                 self._least_pivot = lambda: np.abs(factors.U.diagonal()).min()
+                self._sign = lambda: determinant_signs(factors)[0]
                 return lambda r: -factors.solve(r)
         # It is singular, as a stream without flow makes it: take the least step.
         normal = splu(sparse.csc_array(matrix.T @ matrix + 1e-12 * sparse.eye_array(size)))
@@ -180,6 +191,10 @@ class StagedNewton:
 
     def __init__(self, system: System, rows: np.ndarray, columns: np.ndarray) -> None:
         self._stages = [Newton(system, *part) for part in stages(system, rows, columns)]
+
+    @property
+    def orientation(self) -> float:
+        return self._stages[0].orientation
 
     def solve(self, x: np.ndarray, domain: Domain, **options: Any) -> bool:
         first, *reported = self._stages

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -195,3 +196,14 @@ def flaws(pattern: sparse.sparray) -> list[Flaw]:
                 )
             )
     return found
+
+
+def determinant_signs(factors: Any, count: int = 1) -> np.ndarray:
+    """Of the `count` equal blocks on the diagonal of a matrix, from its factors by SuperLU."""
+    rows, columns = np.argsort(factors.perm_r), np.argsort(factors.perm_c)
+    size, whole = len(rows) // count, len(rows)
+    exchanges = sparse.coo_array((np.ones(whole), (rows, columns)), shape=(whole, whole))
+    cycles = csgraph.connected_components(exchanges, directed=False)[1]
+    firsts = np.unique(cycles, return_index=True)[1]
+    negative = np.bincount(columns // size, factors.U.diagonal() < 0, count)
+    return 1 - 2 * ((size - np.bincount(firsts // size, minlength=count) + negative) % 2)

@@ -90,7 +90,8 @@ class ColdStart:
             self._try(findings, "moving from the design to these conditions", walk)
         elif tried_blocks:
             by_blocks()
-        if not _is_over(findings, patience):
+        may_choose = starter.has_anchor and self._guesses and not findings.inside_only
+        if may_choose or not _is_over(findings, patience):
             # Beyond a fold, a root belongs to another branch than the design's, and is rare.
             most = BEYOND_A_FOLD if starter.met_fold else MOST_ATTEMPTS
             self._search(findings, self._new_search(findings, free), patience, most)
@@ -130,6 +131,7 @@ class ColdStart:
 
     def _search(self, findings: Findings, search: RootSearch, patience: int, most: int) -> None:
         free, distances = self._equations.free(), dict[int, float]()
+        distances |= {id(x): self._off_guesses(x) for x in findings.workable if self._guesses}
 
         def complete(root: Root) -> None:
             options = {"free": free, "search": search, "root": root.x, "losses": findings.losses}

@@ -31,6 +31,8 @@ EXACT = 1e-9
 LEEWAY = 3
 STEEPER, AT_THE_FOLD = 4.0, 0.02
 """A walk is at a fold if its tangent is so many times the first, and so short a step fails."""
+CROSSING = 1e-3
+"""A step so short may change the determinant's sign, as where two branches cross."""
 
 
 class Starter:
@@ -140,29 +142,37 @@ class Starter:
 
     @np.errstate(all="ignore")
     def from_anchor(self, x: np.ndarray, free: np.ndarray) -> bool:
-        """Walk from the anchor to x's fixed values, each step from the tangent of the last."""
+        """Walk from the anchor to x's fixed values, each step from the tangent of the last. A step
+        that ends beyond a fold, on the branch that turns back, is taken again in shorter ones."""
         here, newton = self.anchored(x), self.newton(free)
         gaps = free & np.isnan(here)
         here[gaps] = self._equations.first_values(here)[gaps]
         way = np.where(free, 0.0, np.nan_to_num(x - here))
-        reached, tangent, slopes = 0.0, None, list[float]()
         scale, self.met_fold = self._equations.domain(here).scale(here), False
 
+        def heading(at: np.ndarray) -> tuple[np.ndarray, float]:
+            found = newton.response(at, self._equations.domain(at), way[:, None])[:, 0]
+            return np.nan_to_num(found), newton.orientation
+
+        reached, (tangent, side) = 0.0, heading(here)
+        first_slope = np.nanmax(np.abs(tangent) / scale)
+
         def attempt(trial: np.ndarray, share: float) -> bool:
-            nonlocal reached, tangent
+            nonlocal reached, tangent, side
             if self.met_fold:
                 return False
-            domain = self._equations.domain(trial)
-            if tangent is None:
-                tangent = np.nan_to_num(newton.response(trial, domain, way[:, None])[:, 0])
-                slopes.append(np.nanmax(np.abs(tangent) / scale))
-            ahead = trial + (share - reached) * tangent
+            domain, step = self._equations.domain(trial), share - reached
+            ahead = trial + step * tangent
             trial[:] = np.where((domain.lower < ahead) & (ahead < domain.upper), ahead, trial)
             trial[~free] = (x - (1 - share) * way)[~free]
             if not self.warm(trial, newton, domain):
-                self.met_fold = slopes[-1] > STEEPER * slopes[0] and share - reached < AT_THE_FOLD
+                is_steep = np.nanmax(np.abs(tangent) / scale) > STEEPER * first_slope
+                self.met_fold = is_steep and step < AT_THE_FOLD
                 return False
-            reached, tangent = share, None
+            onward, new_side = heading(trial) if way.any() else (tangent, side)
+            if new_side * side < 0 and step > CROSSING:
+                return False
+            reached, tangent, side = share, onward, new_side or side
             return True
 
         in_steps(here, attempt, WALK_STEPS, shortest=1e-4, first=1.0 if not way.any() else 0.5)

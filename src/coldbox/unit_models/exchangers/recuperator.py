@@ -44,6 +44,7 @@ STEFAN_BOLTZMANN = 5.670374419e-8
 MOST_NTU = 2000
 """A design that needs more counts as impossible."""
 LARGEST_DROP, LARGEST_DROP_IN_TUBES = 0.99, 2 / 3
+"""Of the inlet's pressure. Beyond the latter the gas speeds up too much for friction alone."""
 METAL = metals.METAL
 HEAT = q.POWER.within()
 SIDES = ("hot", "cold")
@@ -267,7 +268,7 @@ class Recuperator(Unit):
                 gradients, pairwise([*lost, 1.0]), widths, strict=True
             ):
                 block.momentum.add((after - before) * block.mean_gradient == gradient * dx)
-            self._lose(side, block.mean_gradient * self.length, LARGEST_DROP_IN_TUBES * inlet.p)
+            self._lose(side, block.mean_gradient * self.length, LARGEST_DROP_IN_TUBES, inlet.p)
         elif rubs:
             # density dp = friction flow^2 dx, which holds for any drop, up to throttling.
             block.mean_density = Quantity(q.COEFFICIENT, guess=10.0)
@@ -285,14 +286,13 @@ class Recuperator(Unit):
         if not self.has(name):
             self.define(name, block.mean_density * drop / flow**2)
             return
-        self._lose(
-            side, self.component(name) * flow**2 / block.mean_density, LARGEST_DROP * inlet.p
-        )
+        self._lose(side, self.component(name) * flow**2 / block.mean_density, LARGEST_DROP, inlet.p)
 
-    def _lose(self, side: str, wanted: Expr, most: Expr) -> None:
+    def _lose(self, side: str, wanted: Expr, share: float, p: Expr) -> None:
+        most = share * p
         drop = self.component(f"pressure_drop_{side}")
         self.component(side).friction = Deferred(drop, minimum(wanted, 1.001 * most))
-        why = f"friction would take too much of the {side} stream's pressure; lower its flow"
+        why = f"friction would take over {share:.0%} of the {side} stream's pressure; slow it down"
         limit = Limit(
             q.PRESSURE_DIFFERENCE, drop, at_most=most, why=why, secondary=self.sizing is not None
         )

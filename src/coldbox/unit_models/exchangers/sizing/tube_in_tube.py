@@ -73,7 +73,7 @@ class TubeInTube(Part):
     Straight tubes have Gnielinski's film and Petukhov's friction. In the annulus the friction is
     that at two thirds of the Reynolds number. A coil has Schmidt's laminar film, Gnielinski's
     turbulent one, and Mishra and Gupta's friction. Wet films take the local glide of a blend.
-    Acceleration is left out.
+    Acceleration is left out, so friction may take at most two thirds of a stream's pressure.
     """
 
     parameters = {
