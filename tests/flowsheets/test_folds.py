@@ -48,9 +48,10 @@ def test_guesses_choose_the_other_branch_of_a_rating():
     assert "another solution" in result.warnings[0]
 
 
-@pytest.mark.parametrize("duties", [[53.5e3], [54.6e3, 53.5e3], [30e3, 53.5e3]])
-def test_so_does_each_row_of_a_sweep(duties):
-    table = rated(sweep={"load.duty": duties}).table
+@pytest.mark.parametrize("first", [(48.2e3, 302.6), (33.7e3, 304.1), (44.6e3, 308.1)])
+def test_so_does_each_row_of_a_sweep(first):
+    scenarios = {"load.duty": [first[0], 53.5e3], "cooler.T_sink": [first[1], 311.15]}
+    table = rated(sweep={"scenarios": scenarios}).table
     assert table["cop"].iloc[-1] == approx(OF_THE_DESIGN, abs=0.002)
 
 

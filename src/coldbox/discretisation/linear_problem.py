@@ -12,7 +12,7 @@ from pyomo.core.expr.numeric_expr import SumExpression
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from coldbox.discretisation.field import CONSTANT, Field
+from coldbox.discretisation.field import CONSTANT, Content, Field
 from coldbox.modelling.algebra import Expr
 from coldbox.modelling.routine import Evaluator
 
@@ -97,22 +97,26 @@ class LinearProblem:
 
     def written_out(self, inputs: Sequence[Expr], unknowns: Sequence[Any]) -> list[Expr]:
         """As flat sums, which are quick to differentiate."""
-        equations, held = self.with_inputs(inputs).equations, self._held(inputs, unknowns)
+        equations = self.with_inputs(inputs).equations
+
+        @cache
+        def held(content: Content | None, number: int) -> Expr:
+            if content is None:
+                return unknowns[number]
+            return content.formula(unknowns[number], *(inputs[i] for i in content.parameters)).value
+
         numbers = (equations.row, equations.coefficient, equations.unknown, equations.weight)
         terms = zip(*(each.tolist() for each in numbers), strict=True)
         return [
             SumExpression(
                 [
-                    equations.coefficients[k] * (w if j == CONSTANT else w * held[k][j])
+                    equations.coefficients[k]
+                    * (w if j == CONSTANT else w * held(equations.contents[k], j))
                     for _, k, j, w in of_row
                 ]
             )
             for _, of_row in groupby(terms, lambda term: term[0])
         ]
-
-    def _held(self, inputs: Sequence[Expr], unknowns: Sequence[Any]) -> list[Sequence[Any]]:
-        """For each coefficient, what its terms hold of each unknown."""
-        return [unknowns] * len(self.equations.coefficients)
 
     def with_inputs(self, inputs: Sequence[Any]) -> Any:
         return self._make(inputs, *self._options)

@@ -1,7 +1,7 @@
 """Equations on a grid that are linear but for the `Content` of some unknowns, as where a heat
 capacity depends on the temperature."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,6 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 
 from coldbox.discretisation.field import Content
 from coldbox.discretisation.linear_problem import LinearProblem, Solution
-from coldbox.modelling.algebra import Expr
 from coldbox.process.clock import tick
 
 ITERATIONS, LONGEST_STEP, SETTLED = 40, 0.3, 1e-13
@@ -33,14 +32,6 @@ class StorageProblem(LinearProblem):
                 (content, has_it, np.unique(equations.unknown[has_it[equations.coefficient]]))
             )
         return found
-
-    def _held(self, inputs: Sequence[Expr], unknowns: Sequence[Any]) -> list[Any]:
-        held: dict[Content | None, Any] = {None: unknowns}
-        for content, _, holders in self._kinds:
-            if content is not None:
-                given = [inputs[i] for i in content.parameters]
-                held[content] = {i: content.formula(unknowns[i], *given).value for i in holders}
-        return [held[content] for content in self.equations.contents]
 
     def _contents(self, u: np.ndarray, inputs: np.ndarray) -> tuple[np.ndarray, ...]:
         """By the kind, and in the layout's order; with their slopes by u and by the inputs."""

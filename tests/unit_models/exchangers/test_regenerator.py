@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from helpers import broken, exchanger, solved
+from pyomo.core import Constraint, value
 from pytest import approx
 from reference import apparatus_reference as reference
 from scipy.signal import lfilter
@@ -221,3 +222,12 @@ def test_a_front_that_passes_a_light_bed_is_resolved():
     found = cb.run("regenerator", set=given | {"matrix_material": "stainless_steel"}).results
     most = found["matrix_capacity_ratio"] + found["holdup_ratio"] * math.log(3)
     assert found["effectiveness"] == approx(most, rel=0.005)
+
+
+def test_the_written_out_wave_holds_at_the_solution():
+    hot = {"fluid": "Nitrogen", "p": 30e5, "T": 300, "mass_flow": 0.02}
+    unit = u.Regenerator(frequency=1, length_nodes=5, time_nodes=3, grid_tolerance=1)
+    solved(plant := exchanger(unit, hot, {}, hot | {"p": 5e5, "T": 150}, {}))
+    rows = [c for c in plant.model.component_data_objects(Constraint) if ".balance[" in c.name]
+    assert len(rows) == 4 * 5 * 3
+    assert max(abs(value(row.body) - value(row.upper)) for row in rows) < 1e-6
