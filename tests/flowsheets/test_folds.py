@@ -65,3 +65,8 @@ def test_the_signs_of_determinants_are_those_of_numpy():
     blocks = np.random.default_rng(3).normal(size=(40, 7, 7))
     factors = splu(sparse.csc_array(sparse.block_diag(blocks)), "NATURAL")
     assert determinant_signs(factors, 40).tolist() == np.linalg.slogdet(blocks)[0].tolist()
+
+
+def test_a_row_beyond_the_fold_is_infeasible():
+    table = rated(sweep={"load.duty": [50e3, 58e3]}).table
+    assert table["status"].tolist() == ["solved", "infeasible"]

@@ -57,7 +57,10 @@ def tradeoff(
             search = Search(plant, goal, method)
             end = concluded(plant, search, search.best())
             if end is None or end.conflict is not None or not end.is_proven:
-                return report(plant, search, end)
+                result = report(plant, search, end)
+                if result.status == "failed":
+                    result.message = f"at the end with the best {goal.name}, {result.message}"
+                return result
             ends.append(end)
 
         start, stop = (search.objective(end.x) for end in ends)

@@ -132,3 +132,11 @@ def test_a_coil_alone_matches_the_step_by_step_sizing():
 def test_a_loss_cannot_be_both_given_and_sized():
     with pytest.raises(cb.InputError, match=r"hx\.heat_leak is computed"):
         gas_cooler(sizing=u.CoiledTube(), heat_leak=5)
+
+
+def test_a_pinch_that_is_wider_than_a_known_end_is_infeasible():
+    hot = {"fluid": "Water", "p": 1e6, "T": 400, "mass_flow": 1}
+    cold = {"fluid": "Air", "p": 1e5, "T": 300}
+    result = exchanger(u.HeatExchanger(pinch=20), hot, {}, cold, {"T": 385}).solve()
+    assert (result.status, result.violated[0]["limit"]) == ("infeasible", "pinch")
+    assert result.violated[0]["value"] == approx(15)

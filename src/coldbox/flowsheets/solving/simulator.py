@@ -205,8 +205,10 @@ class Simulator(Readout):
         """Let IPOPT solve from the start values in x. Returns why it failed, if it did."""
         if solver is ipopt.solve and (self._is_found(x) or self.is_solution(x)):
             return None
-        is_beyond_a_fold = self.starter.met_fold and self.findings.best is None
-        if is_beyond_a_fold or not np.isfinite(x[self.equations.free()]).all():
+        has_stalled = self.starter.met_fold or self.starter.got_part_way
+        if (has_stalled and self.findings.best is None) or not np.isfinite(
+            x[self.equations.free()]
+        ).all():
             return self._failure()
         columns = np.flatnonzero(self.equations.free())
         solution = solver(Problem(self.equations, x, self.equations.rows, columns, self.domain(x)))

@@ -208,6 +208,8 @@ def _without_solution(
         condition = simulator.design_limits.conditions[limit]
         message += f": {condition.title} stands in the way"
         entries.append(simulator.design_limits.entry(limit, stopped[0].x))
+        if condition.name == "fluid_range":
+            message += f", as {condition.explain(0, entries[0]['bound'], entries[0]['bound'])}"
         result._kinds[limit_key(entries[0])] = condition.kind
     entries.append({"limit": name, "unit": None, "value": given, "bound": stopped[0].value})
     result._kinds[limit_key(entries[-1])] = kind

@@ -62,6 +62,8 @@ class Starter:
         """The rows of the block at which the last attempt gave up."""
         self.met_fold = False
         """Whether the last walk from the anchor has ended where its solutions turn back."""
+        self.got_part_way = False
+        """Whether it has ended early for any reason, as at a critical point."""
 
     def deferred(self, free: np.ndarray) -> np.ndarray:
         """Pairs of a deferred row and column; none if the rest cannot be solved without them."""
@@ -176,7 +178,7 @@ class Starter:
             return True
 
         in_steps(here, attempt, WALK_STEPS, shortest=1e-4, first=1.0 if not way.any() else 0.5)
-        x[free] = here[free]
+        x[free], self.got_part_way = here[free], 0 < reached < 1
         return reached == 1
 
     def _add_losses(

@@ -35,7 +35,8 @@ def estimates(near: Linearised, ranges: Sequence[Range], values: np.ndarray) -> 
     found: dict[str, Any] = {"estimates": {}, "correlation": {}, "undetermined": []}
     for i, (r, value) in enumerate(zip(ranges, values.tolist(), strict=True)):
         error = float(own[i] * wider * r.span) if is_told[i] else None
-        ends = error and [max(value - reach * error, r.low), min(value + reach * error, r.high)]
+        half = error and float(reach * error)
+        ends = half and [max(value - half, r.low), min(value + half, r.high)]
         found["estimates"][r.name] = {"value": value, "standard_error": error, "interval": ends}
         found["estimates"][r.name]["range"] = [r.low, r.high]
         found["correlation"][r.name] = {

@@ -72,7 +72,9 @@ class Simulation:
             notes, are_lost = self.judged(batch, values, failures, warns)
             table[are_lost] = np.nan
         for i, note in enumerate(notes):
-            if self._has_two_solutions or (self._closest and note.status != "solved"):
+            # Only the walk from its design tells that a rating is beyond its capacity.
+            is_beyond = note.status == "failed" and self._simulator.starter.has_anchor
+            if self._has_two_solutions or is_beyond or (self._closest and note.status != "solved"):
                 table[i], notes[i] = self._alone(values[i])
         return table, notes
 

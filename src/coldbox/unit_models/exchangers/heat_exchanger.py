@@ -177,6 +177,16 @@ class HeatExchanger(Counterflow):
             assumed=True,
         )
         """Part of `min_approach`, but plain to see even where the profile has no solution."""
+        if self.given.get("pinch") is not None:
+            self.room_for_pinch = Limit(
+                TEMPERATURE_DIFFERENCE,
+                Least(self.ends_apart.terms),
+                at_least=self.pinch,
+                why="the streams are only {value} apart at one end, and the pinch is to be {bound}",
+                tolerance=0.02,
+                label="pinch",
+                assumed=True,
+            )
         self.reversed_duty = Limit(
             POWER,
             self.duty,
