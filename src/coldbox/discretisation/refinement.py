@@ -90,7 +90,9 @@ class Refined:
         directions: Sequence[Direction],
         tolerance: float,
         floors: Mapping[str, float],
+        is_rough: Callable[[Any], bool] | None = None,
     ) -> None:
+        self._is_rough = is_rough
         self.directions, self.tolerance, self._floors = directions, tolerance, floors
         self.names, self.least_grid = least.names, (0,) * len(directions)
         self._problems = {self.least_grid: least}
@@ -102,7 +104,8 @@ class Refined:
         """So that the rows of a sweep need not be solved again to be checked."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Refined, (self.on(self.least_grid), self.directions, self.tolerance, self._floors)
+        options = self.directions, self.tolerance, self._floors, self._is_rough
+        return Refined, (self.on(self.least_grid), *options)
 
     def __repr__(self) -> str:
         return f"{self.on(self.least_grid)!r} to {self.tolerance}"
@@ -179,6 +182,8 @@ class Refined:
 
     def _blended(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         self._take(inputs)
+        if self._is_rough is not None and self._is_rough(inputs):
+            return self._with_slopes(self.least_grid)
         if self._answer is None:
             shares = self._blend()
             values, slopes = (

@@ -1,7 +1,7 @@
 """Equipment that refines its own grid until its results hold."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from coldbox import quantities as q
@@ -38,10 +38,12 @@ class Refining(Distributed):
         inputs: Sequence[Expr],
         directions: Sequence[Direction],
         floors: Mapping[str, float] | None = None,
+        is_rough: Callable[[Sequence[float]], bool] | None = None,
     ) -> Call:
         """`problem` is on the least grid. A result that is smaller than its entry in `floors` need
-        only hold to the tolerance of that entry."""
-        return self.add_field(Refined(problem, directions, self.tolerance(), floors or {}), inputs)
+        only hold to the tolerance of that entry. Where `is_rough`, the least grid stays."""
+        refined = Refined(problem, directions, self.tolerance(), floors or {}, is_rough)
+        return self.add_field(refined, inputs)
 
     def tolerance(self) -> float:
         return self.grid_tolerance or DEFAULT_TOLERANCE

@@ -26,6 +26,7 @@ from coldbox.unit_models.exchangers.profile.temperature_wave import (
     STATIONS,
     Bend,
     Groups,
+    is_searching,
     mean_heat_capacity,
     temperature_wave,
     wave_inputs,
@@ -208,7 +209,7 @@ class Bed(Refining):
         # A search goes without the voids and the bends, which a wild guess would make unsolvable.
         self._real = real = Quantity(q.NUMBER, guess=0.0)
         self.real_gas = Deferred(real, 1.0)
-        voids = shared(real * held / hot.rate)
+        voids = shared(held / hot.rate)
         groups = Groups(
             hot.rate,
             cold.rate,
@@ -218,6 +219,7 @@ class Bed(Refining):
             storage,
             voids,
             swing,
+            real,
             T_cold,
             T_hot,
         )
@@ -232,7 +234,7 @@ class Bed(Refining):
             Direction("length_nodes", self.length_nodes, 45, 3, growth=1.5, is_spectral=True),
             Direction("time_nodes", self.time_nodes, 27, 2, 1.5, is_spectral=True, is_erratic=True),
         ]
-        fall = 1 - self.add_refined(wave, inputs, directions, FLOORS).hot_outlet
+        fall = 1 - self.add_refined(wave, inputs, directions, FLOORS, is_searching).hot_outlet
 
         least = hot.rate if hot is cold else minimum(hot.rate, cold.rate)
         self.define("effectiveness", fall * hot.rate / least)

@@ -48,6 +48,8 @@ class Groups(NamedTuple):
     """The same of the gas in the bed, midway between the inlets, as a share of the hot rate."""
     swing: Expr = 0.0
     """Of the hot inlet's enthalpy; a number."""
+    real: Expr = 1.0
+    """A factor on the voids. It is zero during a first search, for which the least grid will do."""
     T_cold: Expr = 1.0
     T_hot: Expr = 1.0
     """The inlets, in K."""
@@ -72,6 +74,10 @@ INLETS = FIRST_BEND - 2, FIRST_BEND - 1
 
 def wave_inputs(groups: Groups, hot: Bend = STRAIGHT, cold: Bend = STRAIGHT) -> list[Expr]:
     return [*groups, *hot.inputs(), *cold.inputs()]
+
+
+def is_searching(inputs: Sequence[float]) -> bool:
+    return Groups(*inputs[:FIRST_BEND]).real == 0
 
 
 def temperature_wave(length_nodes: int, time_nodes: int, metal: str | None = None) -> LinearProblem:
@@ -151,7 +157,7 @@ class TemperatureWave:
         ):
             passed = film * (gas.holding(OF_GAS[blow]) - matrix)
             carried, conducted = rate * x.slope(gas, inlet), groups.conduction * x.curvature(matrix)
-            held = groups.hot_rate * (groups.voids * rise(in_voids, blow))
+            held = groups.hot_rate * (groups.real * (groups.voids * rise(in_voids, blow)))
             balances.append(held + carried + passed)
             balances.append(groups.storage * rise(in_matrix, blow) - conducted - passed)
         self.equations = LinearEquations(balances, {"hot_outlet": t.mean(x.end(hot))})
