@@ -97,10 +97,6 @@ export function buildControls({ options, sliders: given, fluids }) {
 }
 
 export function showValues(values) {
-  for (const { error, field } of rows.values()) {
-    error.textContent = "";
-    field.removeAttribute("aria-invalid");
-  }
   for (const [name, slider] of sliders) {
     if (name in values) slider.value = (values[name] - slider.zero) / slider.size;
     if (slider.isMoving) continue;
@@ -138,6 +134,13 @@ export async function markStretches() {
 }
 
 on("controls", () => buildControls(state.controls));
+// A refusal stays until another design is taken, though the last one's whole answer may come later.
+on("accepted", () => {
+  for (const { error, field } of rows.values()) {
+    error.textContent = "";
+    field.removeAttribute("aria-invalid");
+  }
+});
 on("answer", () => {
   showValues(state.answer.values);
   for (const slider of sliders.values()) {

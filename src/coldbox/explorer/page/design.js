@@ -91,6 +91,7 @@ function accept(own, controls, answer) {
   Object.assign(state, { design: own.design, controls, answer });
   shown = own.version;
   if (isNew) tell("controls");
+  tell("accepted");
   tell("answer");
 }
 
