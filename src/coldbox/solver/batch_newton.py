@@ -43,8 +43,9 @@ class BatchNewton:
             found = self._system.linearise(batch if together else x, self._needs)
             values, nonzeros = (each[:, lanes] for each in found) if together else found
             scale = np.fmax(np.abs(x[columns]), typical[columns][:, lanes])
-            step = self._corrections(nonzeros, scale, values[self._rows, :, None])[:, :, 0]
-            self._last[:, lanes] = nonzeros[self._pattern.data - 1] * scale[self._column_of]
+            entries, sizes = self._scaled(nonzeros, scale)
+            self._last[:, lanes] = entries
+            step = self._corrections(entries, sizes, values[self._rows, :, None])[:, :, 0]
             size = np.abs(step).max(axis=0)
             batch[columns[:, None], lanes] = x[columns] - np.nan_to_num(step) * scale
             converged[lanes] = size < np.clip(0.01 * before, SURELY_CONVERGED, CONVERGED)
@@ -55,11 +56,9 @@ class BatchNewton:
     def orientations(self, lanes: np.ndarray) -> np.ndarray:
         """As `Newton.orientation`, in these lanes of the last solve, which have converged."""
         entries = self._last[:, lanes]
-        sizes = np.maximum.reduceat(np.abs(entries[self._by_row]), self._firsts)
         with suppress(RuntimeError):
             if entries.size:
-                factors = self._factored(entries / sizes[self._pattern.indices])
-                return determinant_signs(factors, entries.shape[1])
+                return determinant_signs(self._factored(entries), entries.shape[1])
         return np.zeros(entries.shape[1])
 
     @np.errstate(all="ignore")
@@ -69,16 +68,18 @@ class BatchNewton:
         needs = self._system.needs(self._rows, np.append(self._columns, moved))
         pushes = self._system.along(batch, changes, needs)[self._rows]
         scale = np.fmax(np.abs(batch[self._columns]), typical[self._columns])
-        nonzeros = self._system.linearise(batch, needs)[1]
-        changes[self._columns] = -scale[:, :, None] * self._corrections(nonzeros, scale, pushes)
+        entries, sizes = self._scaled(self._system.linearise(batch, needs)[1], scale)
+        changes[self._columns] = -scale[:, :, None] * self._corrections(entries, sizes, pushes)
 
-    def _corrections(
-        self, nonzeros: np.ndarray, scale: np.ndarray, sides: np.ndarray
-    ) -> np.ndarray:
-        """The scaled unknowns that give these right-hand sides, [row, lane, side]."""
+    def _scaled(self, nonzeros: np.ndarray, scale: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The Jacobians' entries by scaled unknowns and over their rows' sizes, and those sizes."""
         entries = nonzeros[self._pattern.data - 1] * scale[self._column_of]
         sizes = np.maximum.reduceat(np.abs(entries[self._by_row]), self._firsts)
-        entries, sides = entries / sizes[self._pattern.indices], sides / sizes[:, :, None]
+        return entries / sizes[self._pattern.indices], sizes
+
+    def _corrections(self, entries: np.ndarray, sizes: np.ndarray, sides: np.ndarray) -> np.ndarray:
+        """The scaled unknowns that give these right-hand sides, [row, lane, side]."""
+        sides = sides / sizes[:, :, None]
         is_finite = np.isfinite(entries.sum(axis=0) + sides.sum(axis=(0, 2)))
         found = np.full(sides.shape, np.nan)
         found[:, is_finite] = self._solved(entries[:, is_finite], sides[:, is_finite])

@@ -206,9 +206,8 @@ class Simulator(Readout):
         if solver is ipopt.solve and (self._is_found(x) or self.is_solution(x)):
             return None
         has_stalled = self.starter.met_fold or self.starter.got_part_way
-        if (has_stalled and self.findings.best is None) or not np.isfinite(
-            x[self.equations.free()]
-        ).all():
+        has_start = np.isfinite(x[self.equations.free()]).all()
+        if (has_stalled and self.findings.best is None) or not has_start:
             return self._failure()
         columns = np.flatnonzero(self.equations.free())
         solution = solver(Problem(self.equations, x, self.equations.rows, columns, self.domain(x)))

@@ -4,7 +4,7 @@ from coldbox import quantities as q
 from coldbox.errors import InputError
 from coldbox.modelling.algebra import maximum, shared
 from coldbox.modelling.interpreter import value
-from coldbox.modelling.variables import Derived, Quantity
+from coldbox.modelling.variables import Derived
 from coldbox.quantities import Parameter
 from coldbox.unit_models.apparatus.standalone import Standalone
 from coldbox.unit_models.exchangers.regenerator import BED, OVERRIDES, PERFORMANCE, Bed
@@ -49,16 +49,10 @@ class RegeneratorBed(Standalone, Bed):
         blow = self.add_blow("blow", self.fluid.medium, flow, self.p, hot, T_cold, T_cold)
         cold = blow.far
         swing = self.inlet_swing / span * hot.state.of_phase("vapour", "cp") * flow / blow.rate
-        self._swing = Quantity(q.NUMBER, guess=0.0)
-        self.swinging = Constraint(expr=self._swing == swing)
-        fall = self.add_wave([blow], T_hot, T_cold, self._swing)
+        fall = self.add_wave([blow], T_hot, T_cold, shared(swing))
 
-        passed, hot_out, cold_out = (
-            fall * (hot.h - cold.h),
-            self._gas("hot_out"),
-            self._gas("cold_out"),
-        )
-        hot_out.balance = Constraint(expr=hot_out.h == hot.h - passed)
+        hot_out, cold_out = self._gas("hot_out"), self._gas("cold_out")
+        hot_out.balance = Constraint(expr=hot_out.h == hot.h - fall * (hot.h - cold.h))
         cold_out.balance = Constraint(expr=cold_out.h + hot_out.h == cold.h + hot.h)
         self.define("T_hot_out", hot_out.T)
         self.define("T_cold_out", cold_out.T)

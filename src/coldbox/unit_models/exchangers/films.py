@@ -82,7 +82,9 @@ def check_dry(unit: Any) -> None:
 
 
 def has_law(unit: Any) -> bool:
-    return any(getattr(unit, key, None) for key in FILMS if key.startswith(("UA_flow", "UA_curve")))
+    """A cooler has none of these keys."""
+    keys = "UA_flow_exponents", "UA_curve_hot", "UA_curve_cold"
+    return any(getattr(unit, key, None) for key in keys)
 
 
 @dataclass(frozen=True)
