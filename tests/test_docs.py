@@ -51,10 +51,7 @@ SLOW += ("propane_heat_pump", "cooler_by_ambient", "helium_liquid_against_coolin
 SLOW += ("helium_throttled_along", "liquid_against_mass")
 SLOW += ("area_by_expander_temperature", "area_by_losses", "liquefier_with_a_margin")
 """Only their plants are built here. `python -m benchmarks.gallery` runs one that has no figure."""
-WARNED = {
-    "velocity_factor": "its correlation holds",
-    "heat_pump_fit": "readings",
-}
+WARNED = {"heat_pump_fit": "readings"}
 
 
 @pytest.mark.parametrize(

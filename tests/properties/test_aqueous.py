@@ -118,6 +118,23 @@ def test_viscosity_by_the_solute(solute, number, x, T, within):
     assert found == approx(electrochem.Laliberte_viscosity(T, [x], [number]), rel=within)
 
 
+@pytest.mark.parametrize("T", [300, 310, 335, 373])
+def test_conductivity_by_the_solute(T):
+    def found(solute, x):
+        return read_fluid_input(solute).medium.conductivity(T, x)
+
+    (water, of_water), (sugar, of_sugar) = (
+        PropsSI(["L", "D"], "T", T, "P", 5e5, f"INCOMP::Food{n}") for n in ("Water", "Carbohydrate")
+    )
+    gap = (water - sugar) / (1 + 0.35 / 0.65 * of_sugar / of_water)
+    maxwell = water * (sugar + 2 * water - 2 * gap) / (sugar + 2 * water + gap)
+    assert found("sucrose", 0.65) == approx(maxwell, rel=0.04)
+    assert found("NaOH", 0.2) == approx(NaOH.thermal_conductivity(0.2, T - 273.15, 5e5), rel=0.025)
+    if T < 313:
+        brine = PropsSI("L", "T", T, "P", 5e5, "INCOMP::MNA[0.23]")
+        assert found("NaCl", 0.23) == approx(brine, rel=0.01)
+
+
 @pytest.mark.parametrize("x", [0.03, 0.1, 0.25])
 def test_heat_capacity_of_salt_water(x):
     cold, warm = numbered("NaCl", [{"concentration": x, "p": 2e5, "T": T} for T in (330, 350)])

@@ -170,6 +170,18 @@ def test_a_heavy_alkane_freezes_where_even_an_ideal_solution_would(model, no_rem
     assert broken(cb.run({"streams": {"a": lng | {"mass_flow": 1}}})) == [("freezing", "a")]
 
 
+def test_a_trace_in_a_second_liquid_does_not_freeze_a_refrigerant(no_remedies):
+    """With 4.5 kJ/mol of fusion at 113.7 K, an ideal solution holds 52 % of isobutane at 100 K, and
+    10 % at 77 K."""
+    fluid = "Nitrogen[0.3]&Methane[0.2]&Ethane[0.15]&n-Propane[0.15]&IsoButane[0.2]"
+    warm, cold = (
+        cb.run({"streams": {"a": {"fluid": fluid, "p": 3e6, "T": T, "mass_flow": 1}}})
+        for T in (100, 77)
+    )
+    assert (warm.status, len(warm.to_dict()["streams"]["a"]["phases"])) == ("solved", 2)
+    assert broken(cold) == [("freezing", "a")]
+
+
 def test_a_gas_just_outside_its_envelope_near_the_critical_point_is_one_phase():
     gas = "Methane[0.8]&Ethane[0.1]&n-Propane[0.06]&n-Butane[0.04]; model=peng-robinson"
     z = [0.8, 0.1, 0.06, 0.04]

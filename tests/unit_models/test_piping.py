@@ -191,14 +191,3 @@ def test_fractions_are_reported_and_swept():
 def test_refusals(build, words):
     with pytest.raises(cb.InputError, match=words):
         build()
-
-
-def test_a_pipe_warns_outside_the_range_of_its_friction():
-    def warnings(fluid, flow, **size):
-        inlet = {"fluid": fluid, "mass_flow": flow, "p": 5e5, "T": 300}
-        return " ".join(
-            through(u.Pipe(length=0.5, diameter=0.02, **size), inlet, {}).solve().warnings
-        )
-
-    assert "roughness / diameter reaches 0.1" in warnings("Water", 0.1, roughness=2e-3)
-    assert warnings("Air", 0.05) == ""

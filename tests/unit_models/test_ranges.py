@@ -1,90 +1,77 @@
-"""Correlations warn outside their ranges, and only there."""
+"""What lies beyond the data of a correlation or a property breaks a limit."""
 
 import math
-import re
 
 import pytest
 from CoolProp.CoolProp import PropsSI
 from helpers import exchanger, solved, through
 from pytest import approx
 
+import coldbox as cb
 from coldbox import unit_models as u
-from coldbox.properties.fluid_input import read_fluid_input
 from coldbox.properties.solids.metals import METALS
-from coldbox.properties.state import OnePhase
 
 COLD_BLEND = "Methane[0.2]&Ethane[0.35]&n-Propane[0.45]; model=peng-robinson"
-
-
-def about(words, result):
-    return [text for text in result["warnings"] if words in text]
-
-
-def last_number(text):
-    return float(re.findall(r"\d[\d.]*", text)[-1])
 
 
 def pipe(diameter=0.02, **inlet):
     return solved(through(u.Pipe(length=1, diameter=diameter), inlet, {}))
 
 
+def beyond(plant):
+    """Why it breaks `beyond_data`, and no other limit; nothing if it solves."""
+    result = plant.solve()
+    if result.status == "solved":
+        return ""
+    assert [entry["limit"] for entry in result.violated] == ["beyond_data"]
+    return result.message
+
+
 @pytest.mark.parametrize(
     ("fluid", "T", "p", "is_beyond"),
     [
-        (COLD_BLEND, 115, 3e6, False),
-        (COLD_BLEND, 80, 3e6, True),
+        (COLD_BLEND, 100, 3e6, False),
+        (COLD_BLEND, 78, 3e6, True),
         ("Helium[0.7]&Neon[0.3]", 45, 1e6, False),
-        ("Krypton", 300, 1e7, False),
-        ("Krypton", 160, 1.5e8, True),
     ],
 )
-def test_entropy_scaling_warns_beyond_its_fit(fluid, T, p, is_beyond):
-    result = pipe(fluid=fluid, T=T, p=p, mass_flow=0.1)
-    assert bool(about("are extrapolated", result)) == is_beyond
+def test_entropy_scaling_ends_where_liquids_freeze(fluid, T, p, is_beyond):
+    inlet = {"fluid": fluid, "T": T, "p": p, "mass_flow": 0.1}
+    assert (
+        "densely packed" in beyond(through(u.Pipe(length=1, diameter=0.02), inlet, {}))
+    ) == is_beyond
 
 
-def test_the_fit_of_entropy_scaling_ends_near_the_triple_point():
-    blend = read_fluid_input("Methane[0.5]&n-Butane[0.5]").medium
-    T_triple = PropsSI("Ttriple", "n-Butane")
-    below, above = (
-        blend.scaling_reach(OnePhase(1e5, k * T_triple, True, {"Methane": 0, "n-Butane": 1}))
-        for k in (1.0, 1.1)
-    )
-    assert above < 1 < below
-
-
-@pytest.mark.parametrize("reynolds", [90, 110])
-def test_wet_friction_needs_a_liquid_reynolds_number_of_100(reynolds):
-    flow = reynolds * PropsSI("V", "P", 5e5, "Q", 0, "R134a") * 0.785398 * 0.01
-    found = about("wet flow", pipe(0.01, fluid="R134a", p=5e5, quality=0.4, mass_flow=flow))
-    assert [last_number(text) for text in found] == approx([90] * (reynolds < 100), rel=0.02)
-
-
-def test_wet_friction_needs_a_gas_that_loses_more_than_its_liquid():
-    fluid, p, flow = "Methane[0.8]&n-Dodecane[0.2]", 2e7, 8e-4
-    result = pipe(0.01, fluid=fluid, p=p, T=280, mass_flow=flow)
-    assert result["streams"]["a"]["phase"] == "two-phase"
-    assert about("the gas alone has more friction", result)
-    assert not about("wet flow", pipe(0.01, fluid=fluid, p=p, T=280, mass_flow=10 * flow))
-
-
-@pytest.mark.parametrize(("fluid", "is_beyond"), [("Nitrogen", False), ("Ethanol", True)])
-def test_boiling_between_fins_warns_of_a_thick_liquid(fluid, is_beyond):
-    hot = {"fluid": fluid, "mass_flow": 1.0, "p": 2e5, "quality": 0.9}
-    cold = {"fluid": fluid, "mass_flow": 1.5, "p": 3e4, "quality": 0.1}
-    unit = u.HeatExchanger(u.PlateFin(heat_leak=False, pressure_drop=False), sections=2)
-    found = about("Prandtl", solved(exchanger(unit, hot, {"quality": 0.1}, cold, {})))
-    prandtl = PropsSI("Prandtl", "P", 3e4, "Q", 0, fluid)
-    assert (prandtl > 9.1) == is_beyond
-    reached = [float(re.search(r"reaches ([\d.]+)", text)[1]) for text in found]
-    assert reached == approx([prandtl] * is_beyond, rel=0.02)
-
-
-def test_a_blend_beyond_its_fit_warns_in_a_sized_exchanger_too():
+def test_a_blend_beyond_its_fit_breaks_the_limit_in_a_sized_exchanger_too():
     hot = {"fluid": COLD_BLEND, "mass_flow": 0.1, "p": 3e6, "T": 115.0}
-    cold = {"fluid": "Helium", "mass_flow": 0.2, "p": 2e5, "T": 70.0}
+    cold = {"fluid": "Helium", "mass_flow": 0.2, "p": 2e5, "T": 60.0}
     unit = u.HeatExchanger(u.CoiledTube(heat_leak=False, pressure_drop=False), sections=2)
-    assert about("are extrapolated", solved(exchanger(unit, hot, {"T": 80}, cold, {})))
+    assert "densely packed" in beyond(exchanger(unit, hot, {"T": 78}, cold, {}))
+
+
+@pytest.mark.parametrize(
+    ("reynolds", "length", "is_beyond"), [(90, 300, True), (110, 300, False), (90, 1, False)]
+)
+def test_wet_friction_that_matters_needs_a_reynolds_number_of_100(reynolds, length, is_beyond):
+    flow = reynolds * PropsSI("V", "P", 5e5, "Q", 0, "R134a") * 0.785398 * 0.001
+    inlet = {"fluid": "R134a", "p": 5e5, "quality": 0.4, "mass_flow": flow}
+    unit = u.Pipe(length=length / 10, diameter=0.001, roughness=1e-6)
+    assert ("wet friction" in beyond(through(unit, inlet, {}))) == is_beyond
+
+
+@pytest.mark.parametrize(("roughness", "is_beyond"), [(2e-3, True), (9e-4, False)])
+def test_roughness_ends_where_moodys_chart_does(roughness, is_beyond):
+    inlet = {"fluid": "Water", "mass_flow": 0.1, "p": 5e5, "T": 300}
+    unit = u.Pipe(length=0.5, diameter=0.02, roughness=roughness)
+    assert ("roughness / diameter" in beyond(through(unit, inlet, {}))) == is_beyond
+
+
+def test_an_optimiser_stops_at_the_end_of_a_correlation():
+    given = {"winding": "smooth", "pitch": 0.014, "layer_pitch": 0.014, "pressure_drop": False}
+    study = {"minimize": "hx1.volume", "vary": {"layer_pitch": [0.0105, 0.02]}}
+    best = cb.run({"flowsheet": "claude", "parameters": given, "optimize": study})
+    assert best.status == "optimal"
+    assert best.parameters["layer_pitch"] == approx(0.98 * 1.2 * 0.010, rel=1e-4)
 
 
 @pytest.mark.parametrize(("fluid", "p", "T"), [("Hydrogen", 9e7, 240), ("Air", 2e5, 1500)])

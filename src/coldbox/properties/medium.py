@@ -265,7 +265,7 @@ class Medium:
         """If these are fitted: the lowest and the highest temperature, and the highest pressure."""
         return None
 
-    def scaling_reach(self, phase: OnePhase) -> float:
-        """If its transport properties follow entropy scaling: the phase's residual entropy, over
-        the most that they are fitted to."""
-        return 0.0
+    def may_outrun_its_scaling(self) -> bool:
+        """Whether its phases have a `reach`. A pure fluid freezes about where its entropy scaling
+        ends, but a blend stays liquid when it is colder."""
+        return False

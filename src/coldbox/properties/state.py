@@ -181,14 +181,6 @@ class State:
         """As the model holds it."""
         return self.medium.describe(*map(value, (self.p, self.T, self.quality))) == "two-phase"
 
-    def solved_phase(self, liquid_below: float) -> OnePhase:
-        """As the model holds it: the liquid if the quality is below this, and else the vapour."""
-        is_liquid, fractions = value(self.quality) < liquid_below, self.composition
-        if fractions and self.is_wet():
-            fractions = self.fractions_in("liquid" if is_liquid else "vapour")
-        numbers = {name: value(fraction) for name, fraction in fractions.items()}
-        return OnePhase(value(self.p), value(self.T), is_liquid, numbers)
-
     def inverted(self, name: str, values: Mapping[str, float]) -> float:
         """p or h of such a state from the other `values`, in numbers."""
         return self.equations.inverted(name, values, self.region)

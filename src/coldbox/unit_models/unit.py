@@ -262,12 +262,7 @@ class Unit(Part):
     def quiet_while(self) -> list[Expr] | None:
         """Margins such that it has no warning while all are positive; None if there are none such.
         They only spare a sweep the work of asking for the warnings of each row."""
-        own = type(self)
-        is_silent = own.warnings is Unit.warnings and own.profile_warnings is Unit.profile_warnings
-        return [] if is_silent else None
-
-    def profile_warnings(self, profile: Profile) -> list[str]:
-        return []
+        return [] if type(self).warnings is Unit.warnings else None
 
 
 class MassBalance(ConstraintList):

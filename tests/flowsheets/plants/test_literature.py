@@ -2,7 +2,6 @@
 
 import math
 
-import ht
 import numpy as np
 import pytest
 from CoolProp.CoolProp import HAPropsSI, PropsSI
@@ -14,8 +13,6 @@ from scipy.integrate import quad, solve_ivp
 import coldbox as cb
 from coldbox import flowsheets
 from coldbox.flowsheets import READY
-from coldbox.unit_models.exchangers.sizing import coiled_tube
-from coldbox.unit_models.exchangers.sizing.two_phase import Figures
 
 
 @pytest.mark.parametrize("name", cold_end.PLANTS)
@@ -61,15 +58,6 @@ def test_a_winding_fills_the_volume_of_its_pitches_and_weighs_what_its_metal_doe
 def test_a_plate_fin_core_weighs_its_fins_and_plates():
     hx = solved(flowsheets.Claude(sizing="plate_fin"))["units"]["hx1"]
     assert hx["mass"] == approx(2730 * hx["volume"] * (1 - 1.5 * 6.3 / (1.65 * 7.45)), rel=1e-6)
-
-
-@pytest.mark.parametrize("Re", [4e3, 1e4, 3e4])
-def test_a_smooth_winding_is_zukauskass_bank(Re):
-    film = ht.Nu_Zukauskas_Bejan(Re, 0.7, 30, 0.015, 0.015)
-    assert coiled_tube._bank_film(Re, 0.7) == approx(film, rel=1e-6)
-    G, gas = Re * 1e-5 / 0.01, Figures(2.0, 1e3, 1e-5, 0.015)
-    drop = ht.dP_Zukauskas(Re, 30, 0.015, 0.015, 0.01, 2.0, G / 2.0)
-    assert 30 * 0.015 * coiled_tube._bank_gradient(G, 0.01, gas, 1.5, 1.5) == approx(drop, rel=0.2)
 
 
 @pytest.mark.parametrize(

@@ -114,12 +114,14 @@ def test_plate_fin_against_a_calculation_at_mean_properties():
     assert result["warnings"] == []
 
 
-def test_correlations_warn_outside_their_ranges():
-    assert (
-        "hot side's Reynolds number reaches" in plate_fin(hot_mass_velocity=80).solve().warnings[0]
-    )
-    assert "fin_thickness / strip_length" in plate_fin(strip_length="2 cm").solve().warnings[0]
-    coil = cb.flowsheets.LindeHampson(
-        sizing="coiled_tube", tube_mass_velocity=600, sections=2
-    ).solve()
-    assert "but its correlation holds from 0 to 200000" in coil.warnings[0]
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"hot_mass_velocity": 1500, "pressure_drop": False}, "Reynolds number on the hot side"),
+        ({"strip_length": "4 cm"}, "strip_length / fin_spacing"),
+    ],
+)
+def test_fins_beyond_their_correlation_break_a_limit(given, words):
+    result = plate_fin(**given).solve()
+    assert [entry["limit"] for entry in result.violated] == ["beyond_data"]
+    assert words in result.message

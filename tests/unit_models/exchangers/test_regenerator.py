@@ -99,11 +99,6 @@ def test_a_cold_matrix_has_debyes_heat_capacity():
     assert found == approx(0.35 * math.pi * 0.04**2 * 0.03 * 8960 * debye / gas, rel=0.1)
 
 
-def test_a_strange_mesh_is_announced():
-    warnings = cb.run("regenerator", set={"porosity": 0.5}).warnings
-    assert [w for w in warnings if "porosity 0.5 is outside" in w]
-
-
 def test_a_pair_in_a_flowsheet_passes_twice_the_heat_of_one_bed():
     pair, bed = solved(exchanger(u.Regenerator(), HOT, {}, COLD, {})), reference.regenerator()
     found = pair["units"]["hx"]
@@ -207,6 +202,7 @@ def test_each_gas_has_its_real_enthalpy_along_the_bed():
     [
         ({"fluid": "Nitrogen", "p": 40e5, "T_cold_in": 130, "frequency": 1}, "uneven_gas"),
         ({"T_hot_in": 900}, "beyond_data"),
+        ({"porosity": 0.3}, "beyond_data"),
         ({"T_hot_in": 60, "T_cold_in": 20, "p": 1e6, "frequency": 5}, "breathing"),
     ],
 )

@@ -10,7 +10,7 @@ from coldbox.errors import InputError
 from coldbox.flowsheets.solving.check import Check, Fault
 from coldbox.flowsheets.solving.idle import Idle
 from coldbox.flowsheets.solving.limits import Condition, Limits, model_conditions
-from coldbox.flowsheets.solving.tables import States, Table
+from coldbox.flowsheets.solving.tables import Profiles, States, Table
 from coldbox.flowsheets.solving.warnings import Warnings
 from coldbox.quantities import CONDUCTANCE
 from coldbox.results.data import Status, limit_key
@@ -49,6 +49,10 @@ class Readout:
     @cached_property
     def check(self) -> Check:
         return Check(self.equations, self._units)
+
+    @cached_property
+    def _profiles(self) -> Profiles:
+        return Profiles(self.equations, self._units)
 
     def in_design(self, smooth: bool) -> list[Condition]:
         """What a study must keep to. An optimiser needs terms that are each `smooth`."""
@@ -106,14 +110,14 @@ class Readout:
             result._kinds |= dict.fromkeys(map(limit_key, result.violated), CONDUCTANCE)
         result._streams = self.states.streams(x)
         result.units = self._unit_table.grouped(x)
-        result.profiles = self.warnings.profiles(x, self._units)
+        result.profiles = self._profiles(x)
         for name, profile in result.profiles.items():
             for key, (kind, number) in self._units[name].profile_figures(profile).items():
                 result.units[name][key], result._kinds[f"{name}.{key}"] = number, kind
         if result.violated:
             result.status, result.message = "infeasible", result.violated[0]["message"]
             return
-        result.warnings += self.warnings.of_units(x, self._units, result.profiles)
+        result.warnings += self.warnings.of_units(x, self._units)
         for name, unit in self._units.items():
             for key, (kind, figure) in unit.figures(result._streams).items():
                 result.units[name][key], result._kinds[f"{name}.{key}"] = figure, kind

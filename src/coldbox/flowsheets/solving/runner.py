@@ -202,7 +202,7 @@ class Runner:
             if result.status == "failed":
                 return result
             if result.violated and (working := self._settings.working_units(result)):
-                result.warnings += readout.warnings.of_units(x, working, result.profiles)
+                result.warnings += readout.warnings.of_units(x, working)
         result.exergy = readout.table(dict(self._network.exergy.quantities()))(x)
         result.results = readout.table(self._settings.results)(x)
         result.parameters = self._settings.reported(result.results)

@@ -1,6 +1,6 @@
 """The quantities, states and profiles of a plant, each evaluated in one call."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import compress
 from typing import Any
@@ -198,6 +198,7 @@ def _title(block: Any) -> str:
 
 class Profiles:
     def __init__(self, equations: Equations, units: Mapping[str, Unit]) -> None:
+        self._units = units
         self._columns = {
             name: columns for name, unit in units.items() if (columns := unit.profile())
         }
@@ -210,13 +211,16 @@ class Profiles:
             ]
         )
 
-    def has_any(self, names: Iterable[str]) -> bool:
-        return not self._columns.keys().isdisjoint(names)
-
     def __call__(self, x: np.ndarray) -> dict[str, dict[str, list[float]]]:
+        """The model must hold x."""
         numbers, profiles = iter(self._system.value(x).tolist()), {}
         for name, columns in self._columns.items():
             profiles[name] = {
                 key: [next(numbers) for _ in column] for key, column in columns.items()
             }
+        for name, unit in self._units.items():
+            with np.errstate(all="ignore"):
+                arrays = {key: np.ravel(each) for key, each in unit.solved_profile().items()}
+            if arrays and all(np.isfinite(array).all() for array in arrays.values()):
+                profiles[name] = {key: array.tolist() for key, array in arrays.items()}
         return profiles

@@ -7,40 +7,21 @@ from itertools import compress
 import numpy as np
 
 from coldbox.flowsheets.solving.idle import Idle
-from coldbox.flowsheets.solving.tables import Profiles
 from coldbox.solver.compile.equations import Equations
 from coldbox.solver.compile.reading import Readings
 from coldbox.unit_models import Unit
-from coldbox.unit_models.unit import Profile
 
 
 class Warnings:
     def __init__(self, equations: Equations, units: Mapping[str, Unit], idle: Idle) -> None:
         self._equations, self._units, self._idle = equations, units, idle
 
-    @cached_property
-    def _profiles(self) -> Profiles:
-        return Profiles(self._equations, self._units)
-
-    def profiles(self, x: np.ndarray, names: Collection[str]) -> dict[str, dict[str, list[float]]]:
-        """Among them are those of these units. The model must hold x."""
-        profiles = self._profiles(x) if self._profiles.has_any(names) else {}
-        for name in names:
-            with np.errstate(all="ignore"):
-                columns = {k: np.ravel(c) for k, c in self._units[name].solved_profile().items()}
-            if columns and all(np.isfinite(column).all() for column in columns.values()):
-                profiles[name] = {key: column.tolist() for key, column in columns.items()}
-        return profiles
-
-    def of_units(
-        self, x: np.ndarray, names: Collection[str], profiles: Mapping[str, Profile]
-    ) -> list[str]:
+    def of_units(self, x: np.ndarray, names: Collection[str]) -> list[str]:
         """The model must hold x."""
         found = []
         for name in compress(names, ~self._idle([self._units[name] for name in names], x)):
             unit = self._units[name]
             texts = unit.warnings() + [t for c, at in unit.characteristics for t in c.warnings(at)]
-            texts += unit.profile_warnings(profiles[name]) if name in profiles else []
             found += [f"{name}: {text}" for text in texts]
         return found
 
@@ -69,5 +50,5 @@ class Warnings:
                 found[lane] = []
                 if names := labels[may_warn[:, lane]].tolist():
                     with self._equations.holding(x):
-                        found[lane] += self.of_units(x, names, self.profiles(x, names))
+                        found[lane] += self.of_units(x, names)
         return found

@@ -15,6 +15,7 @@ from coldbox.properties.aqueous.water import (
     R_WATER,
     T_ZERO,
     T_saturation,
+    conductivity,
     latent_heat,
     p_saturation,
 )
@@ -23,6 +24,8 @@ from coldbox.quantities import FRACTION, TEMPERATURE_DIFFERENCE
 
 T_USUAL = 353.15
 """Where the entropy of mixing is fitted to the boiling points."""
+USUAL_CONDUCTIVITY = 0.6
+"""W/(m K), of a solute that has no name."""
 
 
 @cache
@@ -103,6 +106,14 @@ class Liquor(Solution):
 
     def viscosity(self, T: Expr, x: Expr) -> Expr:
         return self._solute.viscosity(T, x)
+
+    def conductivity(self, T: Expr, x: Expr) -> Expr:
+        over_water = self._solute.conduction
+        return (
+            conductivity(T) * interpolate(clip(x, 0.0, 1.0), over_water)
+            if over_water
+            else USUAL_CONDUCTIVITY
+        )
 
     def bounds(self, stream: Any) -> list[Bound]:
         found, x = [], stream.state.fractions_in("liquid")["solute"]

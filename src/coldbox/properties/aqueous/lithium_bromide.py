@@ -6,7 +6,7 @@ from typing import Any
 
 from coldbox.modelling.algebra import Expr, clip, exp, interpolate, shared
 from coldbox.properties.aqueous.solution import Solution
-from coldbox.properties.aqueous.water import T_saturation, viscosity
+from coldbox.properties.aqueous.water import T_saturation, conductivity, viscosity
 from coldbox.properties.medium import Bound
 from coldbox.quantities import TEMPERATURE_DIFFERENCE
 
@@ -107,6 +107,10 @@ class LithiumBromide(Solution):
 
     def viscosity(self, T: Expr, x: Expr) -> Expr:
         return viscosity(T) * exp(THICKENING * x)
+
+    def conductivity(self, T: Expr, x: Expr) -> Expr:
+        """Our fit to Wohlfeil's (2009) regression of Löwer's measurements."""
+        return conductivity(T) * (1 - x * (0.98 - 0.49 * x))
 
     def bounds(self, stream: Any) -> list[Bound]:
         margin = stream.T - self.T_crystallisation(stream.state.fractions_in("liquid")["LiBr"])

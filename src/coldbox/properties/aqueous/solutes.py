@@ -104,6 +104,8 @@ class Solute:
     """Apparent, and rough."""
     viscosity: Callable[[Expr, Expr], Expr] = _like_water
     """Of T and x."""
+    conduction: Table = ()
+    """x, and the solution's conductivity over that of water."""
     solid_below: Table = ()
     """x and K."""
     T_max: float = 550.0
@@ -115,6 +117,7 @@ SOLUTES = {
         most=0.28,
         enthalpy=_salt_enthalpy,
         own_density=2900.0,
+        conduction=((0.0, 1.0), (1.0, 0.83)),  # after CoolProp's MNA
         viscosity=partial(
             _laliberte, (16.221789, 1.3229309, 1.4848599, 0.0074691256, 30.780201, 2.0582685)
         ),
@@ -124,6 +127,8 @@ SOLUTES = {
         most=0.7,
         enthalpy=_caustic_enthalpy,
         own_density=3500.0,
+        # After Alexandrov's equation in PyPI's `absorptionlib`, which levels off where it ends.
+        conduction=((0.0, 1.0), (0.1, 1.065), (0.2, 1.08), (1.0, 1.08)),
         viscosity=partial(
             _laliberte, (448.45757, 0.0087145241, -431.97212, 0.01601442, 104.01174, 4.6449368)
         ),
@@ -140,5 +145,7 @@ SOLUTES = {
         most=0.85,
         enthalpy=partial(_warmed, 1840.0),
         viscosity=_syrup,
+        # After Maxwell's rule on CoolProp's FoodCarbohydrate and FoodWater.
+        conduction=((0.0, 1.0), (1.0, 0.48)),
     ),
 }

@@ -70,7 +70,7 @@ class SolutionState(StateEquations):
 
 
 class Solution(Mixture):
-    """A subclass writes `T_boiling`, `_liquid` and `viscosity`."""
+    """A subclass writes `T_boiling`, `_liquid`, `viscosity` and `conductivity`."""
 
     state_type, edges = SolutionState, ("bubble",)
     lacks = ("T_dew", "superheat")
@@ -87,6 +87,10 @@ class Solution(Mixture):
         raise NotImplementedError
 
     def viscosity(self, T: Expr, x: Expr) -> Expr:
+        """Of the liquid."""
+        raise NotImplementedError
+
+    def conductivity(self, T: Expr, x: Expr) -> Expr:
         """Of the liquid."""
         raise NotImplementedError
 

@@ -1,6 +1,6 @@
 """Water and ice. The saturation line is explicit both ways: IAPWS-IF97, equations 30 and 31."""
 
-from coldbox.modelling.algebra import Expr, clip, exp, log, maximum, shared, sqrt
+from coldbox.modelling.algebra import Expr, clip, exp, horner, log, maximum, shared, sqrt
 
 T_ZERO = 273.15
 T_TRIPLE, P_TRIPLE = 273.16, 611.657
@@ -55,6 +55,13 @@ def viscosity(T: Expr) -> Expr:
     """Pa s, of the liquid: Laliberte, J. Chem. Eng. Data 52 (2007) 321."""
     t = clip(T - T_ZERO, -30.0, 300.0)
     return shared(1e-3 * (t + 246) / ((0.05594 * t + 5.2842) * t + 137.37))
+
+
+def conductivity(T: Expr) -> Expr:
+    """W/(m K), of the liquid: our fit to CoolProp, within 0.7 % up to 260 degC."""
+    return shared(
+        horner((0.55957, 2.0692e-3, -9.883e-6, 1.0135e-8), clip(T - T_ZERO, -30.0, 300.0))
+    )
 
 
 def latent_heat(T: Expr) -> Expr:

@@ -13,7 +13,6 @@ from coldbox.modelling.algebra import Expr, exp, shared
 from coldbox.modelling.formula import Formula
 from coldbox.modelling.interpreter import value
 from coldbox.properties.blend.mixture import KNEE, Mixture, R, dot
-from coldbox.properties.blend.phase_figures import Figures
 from coldbox.properties.blend.solids import Solids
 from coldbox.properties.blend.stability import TangentPlane
 from coldbox.properties.blend.stable import StableState
@@ -22,7 +21,7 @@ from coldbox.properties.medium import QUALITY_SLACK, Bound, Medium
 from coldbox.properties.pure.entropy_scaling import NOBLE
 from coldbox.properties.pure.helmholtz import ideal_heat_capacity
 from coldbox.properties.pure.surface_tension import surface_tension
-from coldbox.properties.state import Composition, OnePhase, Region, State
+from coldbox.properties.state import Composition, Region, State
 from coldbox.quantities import NUMBER, PRESSURE, TEMPERATURE
 
 T_MAX, P_MAX = 800.0, 1e8
@@ -240,11 +239,8 @@ class Blend(Medium):
         pairs = zip(self.components, self.mixture.scalings, strict=True)
         return [name for name, scaling in pairs if scaling.is_estimated and name not in NOBLE]
 
-    def scaling_reach(self, phase: OnePhase) -> float:
-        mixture = self.mixture
-        x = mixture.mole_fractions(self.fractions(phase.fractions))
-        root = mixture.roots(phase.T, x, phase.p)[0 if phase.is_liquid else 1]
-        return Figures(mixture, mixture.phase(mixture.isotherm(phase.T), x, root.ln_free)).reach()
+    def may_outrun_its_scaling(self) -> bool:
+        return True
 
     def rough_viscosity(self, state: State) -> Expr:
         return state.harmonic_mean("viscosity")

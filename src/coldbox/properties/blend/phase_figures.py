@@ -35,8 +35,8 @@ class Figures:
         phase, fluids = self._phase, self._mixture.scalings
         return transport(name, fluids, phase.x, phase.T, 1 / phase.v, -phase.residual_s / R)
 
-    def reach(self) -> float:
-        """Of a phase in numbers."""
+    @property
+    def reach(self) -> Expr:
         return reach(self._mixture.scalings, self._phase.x, -self._phase.residual_s / R)
 
     @cached_property

@@ -11,7 +11,7 @@ from typing import Any
 from coldbox.modelling.algebra import Expr, exp, least, log, minimum, positive
 from coldbox.properties.blend.cubic import Components, CubicPhase, by_pair
 from coldbox.properties.blend.data import HEAT_OF_FUSION, OF_HEAVY_ENDS, WALDEN
-from coldbox.properties.blend.mixture import P_REFERENCE, Mixture, R, ln_fugacity
+from coldbox.properties.blend.mixture import P_REFERENCE, Mixture, R, dot, ln_fugacity
 from coldbox.properties.pure.names import ALKANES, BRANCHED
 from coldbox.properties.solids import dry_ice
 
@@ -94,7 +94,11 @@ class Solids:
         water = sum(z[i] for i, solid in self._own.items() if solid.name == WATER)
         by_own = minimum(positive(2 - (1 - quality) / A_DROP) + positive(water / A_DROP - 1), 1.0)
         for i, solid in self._by_cubic.items() if planes else ():
-            second = least([solid.margin(T, p, plane[i], quality) for plane in planes])
+            # Of two liquids, the one that is rich in it tells. The two models differ on a trace.
+            weights = [(x[i] + ABSENT) ** 4 for x in state.liquids]
+            second = solid.margin(
+                T, p, dot(weights, [each[i] for each in planes]) / sum(weights), quality
+            )
             second += FAR * positive(T / solid.T_triple - 1)  # the cubic may see no liquid there
             found[i] = by_own * found[i] + (1 - by_own) * second
         return {i: each + FAR * positive(1 - z[i] / ABSENT) for i, each in found.items()}

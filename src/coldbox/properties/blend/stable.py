@@ -36,7 +36,7 @@ class StableState(StateEquations):
     """Its unknowns are those of `TwoPhase`, the kind, and those of `Phases`. The kind is zero for
     the former, and else twice the count of the phases, plus one if the first is a vapour."""
 
-    phase_figures = ("h", "density", "cp", "viscosity", "conductivity")
+    phase_figures = ("h", "density", "cp", "viscosity", "conductivity", "reach")
 
     def __init__(self, medium: Any, saturated: bool) -> None:
         super().__init__(medium, saturated)

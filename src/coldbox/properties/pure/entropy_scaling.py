@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import polynomial
 
-from coldbox.modelling.algebra import Expr, clip, exp, horner, log, shared, sqrt
+from coldbox.modelling.algebra import Expr, clip, exp, horner, log, maximum, shared, sqrt
 from coldbox.process.cache import remembered
 from coldbox.properties.pure.coolprop_data import (
     FluidData,
@@ -95,10 +95,10 @@ def transport(
     return shared(dilute + scaled * _scale(name, T, density, entropy, molar_mass))
 
 
-def reach(fluids: Sequence[Scaling], x: Sequence[float], entropy: float) -> float:
+def reach(fluids: Sequence[Scaling], x: Sequence[Expr], entropy: Expr) -> Expr:
     """Above 1, `transport` extrapolates. In a heavy liquid a light gas is always beyond its own
-    data, so the ends are averaged, as the curves are."""
-    return float(entropy / _dot(x, [fluid.most_entropy for fluid in fluids]))
+    data, so the ends are averaged, as the curves are. A phase's figures are all positive."""
+    return maximum(entropy / _dot(x, [fluid.most_entropy for fluid in fluids]), 0.1)
 
 
 def read_scaling(data: FluidData, model: str, residual: Residual) -> Scaling:
@@ -234,9 +234,6 @@ class PureScaling:
     def _of(self, name: str, phase: Phase) -> Expr:
         density, entropy = phase.density / self._data.molar_mass, _entropy(phase, self._data)
         return transport(name, self._fluids, [1.0], phase.T, density, entropy)
-
-    def reach(self, phase: Phase) -> float:
-        return reach(self._fluids, [1.0], _entropy(phase, self._data))
 
     def viscosity(self, phase: Phase) -> Expr:
         return self._of("viscosity", phase)

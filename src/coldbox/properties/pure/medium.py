@@ -1,6 +1,5 @@
 """A pure or pseudo-pure CoolProp fluid as a medium."""
 
-import math
 from collections.abc import Mapping
 from functools import cache, cached_property
 from types import SimpleNamespace
@@ -22,7 +21,7 @@ from coldbox.properties.pure.states import AnyState, SaturatedState, TwoPhases
 from coldbox.properties.pure.surface_tension import surface_tension
 from coldbox.properties.pure.transport import Transport, read_transport_fits
 from coldbox.properties.solids import dry_ice
-from coldbox.properties.state import Composition, OnePhase, Region, State
+from coldbox.properties.state import Composition, Region, State
 from coldbox.quantities import PRESSURE, TEMPERATURE
 
 # Temperatures this near to their range count as inside it.
@@ -240,17 +239,6 @@ class Fluid(Medium):
         if isinstance(fit := self.transport, PureScaling):
             return None
         return (fit.cold_gas or fit).T_min, fit.T_max, fit.p_max
-
-    def _in_numbers(self, phase: OnePhase) -> Any:
-        """What entropy scaling needs of a `Phase`, in a tenth of the time."""
-        T, equation = phase.T, self.data.equation
-        ln_delta = self.flash.density(phase.p, T, phase.is_liquid)
-        density = math.exp(ln_delta) * equation.density_reducing
-        s = self.flash.properties(T, ln_delta)["s"]
-        return SimpleNamespace(T=T, density=density, s=s, ideal_pressure=density * equation.R * T)
-
-    def scaling_reach(self, phase: OnePhase) -> float:
-        return self._scaling.reach(self._in_numbers(phase)) if self.name in NOBLE else 0.0
 
     def scaled_viscosity(self, phase: Any) -> Expr:
         """By entropy scaling, which also serves the fluids that CoolProp has no viscosity for."""

@@ -153,6 +153,7 @@ class Counterflow(Unit):
         )
         if sizing is not None:
             sizing.equations(self)
+            sizing.keep_within_data(self)
 
     def _volumes(self) -> dict[str, Expr]:
         """Of the sides whose charge is wanted."""
@@ -285,9 +286,6 @@ class Counterflow(Unit):
         keep[1:-1] = ((np.diff(z) > SAME_POSITION) & (z[1:] < 1 - SAME_POSITION))[:-1]
         keep[1:] |= (np.abs(np.diff(table[2:4])) > SAME_TEMPERATURE).any(axis=0)
         return dict(zip(columns, table[:, keep], strict=True))
-
-    def profile_warnings(self, profile: Mapping[str, Sequence[float]]) -> list[str]:
-        return [] if self.sizing is None else self.sizing.warnings_along(self.along, profile)
 
     def _explain_pinch(self, _: int, pinch: float, allowed: float) -> str:
         show = TEMPERATURE_DIFFERENCE.show

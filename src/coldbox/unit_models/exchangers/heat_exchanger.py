@@ -256,10 +256,9 @@ class HeatExchanger(Counterflow):
         return frost(self, self.joined["hot_out"]) + latent_effectiveness(self, *self._passages)
 
     def quiet_while(self) -> list[Expr] | None:
-        sized = [] if self.sizing is None else self.sizing.quiet_while(self.along)
-        if sized is None or self.is_given("effectiveness"):
+        if self.is_given("effectiveness"):
             return None
-        return sized + frost_margins(self, self.joined["hot_out"])
+        return frost_margins(self, self.joined["hot_out"])
 
     def _columns(self, nodes: Any) -> dict[str, np.ndarray]:
         states = dict(zip(films.SIDES, nodes.states, strict=True))

@@ -144,9 +144,6 @@ class MultistreamExchanger(Counterflow):
             columns |= {f"T_of_{label}": T, f"share_through_{label}": shares}
         return columns
 
-    def quiet_while(self) -> list[Expr] | None:
-        return [] if self.sizing is None else self.sizing.quiet_while(self.along)
-
     def profile_figures(self, profile: Profile) -> dict[str, tuple[Kind, float]]:
         """Kravchenko's two sufficient conditions, each as the least difference that it finds."""
         labels = [*self.passages["hot"], *self.passages["cold"]]

@@ -35,9 +35,9 @@ from coldbox.unit_models.exchangers.sizing.tube_in_tube import TubeInTube
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.pressure_drop import drop_parameters, relative
-from coldbox.unit_models.ranges import keep_within_data, transport_warnings
+from coldbox.unit_models.ranges import keep_within_data
 from coldbox.unit_models.stream import Stream
-from coldbox.unit_models.unit import COUNTERFLOW, Exchange, MassBalance, Port, Profile, Unit
+from coldbox.unit_models.unit import COUNTERFLOW, Exchange, MassBalance, Port, Unit
 from coldbox.unit_models.void_fraction import held_components, held_density
 
 STEFAN_BOLTZMANN = 5.670374419e-8
@@ -228,7 +228,7 @@ class Recuperator(Unit):
         parts = [name for name in ("wall", "shell") if self.has(f"{name}_section")]
         keep_within_data(
             self,
-            (hot_in, hot_out, cold_in, cold_out) if self.sizing else (),
+            [end.state for end in (hot_in, hot_out, cold_in, cold_out) if self.sizing],
             [(getattr(self, f"{name}_material"), hot_in.T) for name in parts],
         )
 
@@ -495,10 +495,6 @@ class Recuperator(Unit):
             inner = [(a * to_b + b * to_a) / (to_a + to_b) for (a, b), (to_a, to_b) in sides]
             columns[name] = [T[0], *inner, T[-1]]
         return columns
-
-    def profile_warnings(self, profile: Profile) -> list[str]:
-        ends = [self.states[side][:: self.cells] for side in SIDES] if self.sizing else []
-        return [*dict.fromkeys(text for pair in ends for text in transport_warnings(*pair))]
 
 
 def _explain_reach(end: int, *_: float) -> str:

@@ -33,15 +33,16 @@ from coldbox.unit_models.exchangers.profile.temperature_wave import (
 )
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
-from coldbox.unit_models.ranges import keep_within_data, transport_warnings
+from coldbox.unit_models.ranges import keep_within_data, within
 from coldbox.unit_models.refining import GRID_TOLERANCE, Refining
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import COUNTERFLOW, MassBalance
 
 LARGEST_DROP = 0.2
 """Of the pressure. The gas's density is taken as constant."""
-REYNOLDS_RANGE, POROSITY_RANGE = (1.0, 3400.0), (0.62, 0.78)
-"""About those of the screens that were measured."""
+REYNOLDS_RANGE, POROSITY_RANGE = (0.0, 1e4), (0.4, 0.9)
+"""The screens were measured up to Re = 3,400, at porosities of 0.62 to 0.78. Out to these, their
+laws keep in step with those of a packed bed and of a lone wire."""
 UNEVEN_CP = 1.5
 """The factor by which a gas's heat capacity may differ from its mean. The film is that of one
 state, and the screens were measured on a nearly perfect gas."""
@@ -228,7 +229,7 @@ class Bed(Refining):
         if hot is cold:
             rising = Bend(-falling.per_way, falling.departures[::-1])
         inputs = wave_inputs(groups, falling, rising)
-        self._blows, self._inlets = blows, [T_hot, T_cold]
+        self._inlets = [T_hot, T_cold]
         wave = temperature_wave(self.length_nodes, self.time_nodes, material)
         directions = [
             Direction("length_nodes", self.length_nodes, 45, 3, growth=1.5, is_spectral=True),
@@ -262,9 +263,11 @@ class Bed(Refining):
             at_most=LARGEST_DROP,
             why="friction would take {value} of the pressure, and may take {bound}",
         )
-        keep_within_data(
-            self, [blow.mean.state for blow in blows], [(material, T_hot)] if material else []
-        )
+        margins = within("a porosity", self.porosity, *POROSITY_RANGE)
+        for blow in blows:
+            margins += within("a Reynolds number", blow.figures["Re"], *REYNOLDS_RANGE)
+        metals = [(material, T_hot)] if material else []
+        keep_within_data(self, [blow.mean.state for blow in blows], metals, margins)
         self.uneven_gas = Limit(
             q.NUMBER,
             Least([ratio for blow in blows for ratio in _unevenness(blow)]),
@@ -281,19 +284,6 @@ class Bed(Refining):
     def solved_profile(self) -> Mapping[str, Any]:
         (T_hot, T_cold), columns = map(value, self._inlets), self.field_profile()
         return columns | {n: T_cold + (T_hot - T_cold) * columns[n] for n in ("T_gas", "T_matrix")}
-
-    def warnings(self) -> list[str]:
-        found = []
-        for blow in self._blows:
-            found += transport_warnings(blow.mean.state)
-            Re, (low, high) = value(blow.figures["Re"]), REYNOLDS_RANGE
-            if not low <= Re <= high:
-                found.append(f"Re = {Re:.3g} is outside the screens' {low:g} to {high:g}")
-        if not (low := POROSITY_RANGE[0]) <= self.porosity.value <= (high := POROSITY_RANGE[1]):
-            found.append(
-                f"porosity {self.porosity.value:.3g} is outside the screens' {low} to {high}"
-            )
-        return list(dict.fromkeys(found))
 
 
 class Regenerator(Bed):
@@ -317,8 +307,8 @@ class Regenerator(Bed):
       insulated.
     - Gedeon and Wood's screens have `Nu = (1 + 0.99 Pe^0.66) e^1.79` and
       `dp = (129 / Re + 2.91 Re^-0.103) (L / d_h) G^2 / (2 rho)`. Dispersion in the voids conducts
-      `0.5 Pe^0.66 e^-2.91` times as well as the gas. A result warns outside Re = 1 to 3,400 and e =
-      0.62 to 0.78.
+      `0.5 Pe^0.66 e^-2.91` times as well as the gas. The limit `beyond_data` keeps Re under
+      10,000, and e between 0.4 and 0.9.
     - Conduction inside the wire is added to the film after Hausen:
       `1 / a = 1 / alpha + d / (8 k_matrix)`.
     - The `matrix_material` is `copper`, `stainless_steel` or `aluminium`. It has NIST's heat

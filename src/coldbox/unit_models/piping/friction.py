@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from types import SimpleNamespace
 
-from coldbox.modelling.algebra import Expr, absolute, clip, log, maximum, shared
+from coldbox.modelling.algebra import Expr, absolute, clip, log, maximum, minimum, shared
 from coldbox.modelling.formula import Formula
-from coldbox.modelling.interpreter import value
 from coldbox.properties import State
-from coldbox.quantities import NUMBER
+from coldbox.unit_models.ranges import Margin
 
 LAMINAR, TURBULENT = 2300.0, 4000.0
 LEAST_WET = 100.0
 """The Reynolds number of the whole flow as a liquid, from which the law of wet flow holds."""
+SLIGHT_DROP = 0.01
+"""Of the pressure."""
 END_OFFSET = 0.1
 """By the Euler-Maclaurin formula for a cube root, with the end weights of a profile's nodes."""
 LOG_10 = 2.302585092994046
@@ -73,21 +74,23 @@ def pressure_gradient(state: State, G: Expr, diameter: Expr, roughness: Expr) ->
     return GRADIENT(G, diameter, roughness, state.quality, *phases).gradient
 
 
-def wet_flow_warnings(state: State, G: float, diameter: float, roughness: float) -> list[str]:
-    """The two conditions of Mueller-Steinhagen and Heck, at a solved state."""
-    if not (G and state.is_wet()):
-        return []
-    liquid, vapour = (
-        [value(state.of_phase(phase, name)) for name in ("density", "viscosity")]
-        for phase in ("liquid", "vapour")
+def _wet_margin(G: Expr, d: Expr, roughness: Expr, x: Expr, *rest: Expr) -> SimpleNamespace:
+    G, d, (length_over_p, *phases) = absolute(G) + 1e-12, absolute(d), rest
+    liquid, gas = (_one_phase(G, d, roughness, *phase) for phase in (phases[:2], phases[2:]))
+    holds = minimum(minimum(G * d / phases[1] / LEAST_WET, gas / liquid), 2.0) - 1
+    drop = in_wet_flow(liquid, gas, x) * length_over_p / SLIGHT_DROP
+    return SimpleNamespace(margin=maximum(holds, 1 - minimum(drop, 1e3 * x * (1 - x))))
+
+
+WET_MARGIN = Formula(_wet_margin, 9)
+
+
+def wet_margin(state: State, G: Expr, diameter: Expr, roughness: Expr, length: Expr) -> Margin:
+    """The two conditions of Mueller-Steinhagen and Heck, unless the state is dry or its friction
+    is too slight to matter."""
+    phases = state.of_phases(("density", "viscosity"))
+    return Margin(
+        WET_MARGIN(G, diameter, roughness, state.quality, length / state.p, *phases).margin,
+        f"the law of wet friction holds where the whole flow as a liquid has a Reynolds number of "
+        f"{LEAST_WET:g} or more, and less friction than as a gas",
     )
-    as_liquid, as_gas = (
-        _one_phase(abs(G), diameter, roughness, *each) for each in (liquid, vapour)
-    )
-    subject = "the correlation of friction in wet flow holds"
-    if (reynolds := abs(G) * diameter / liquid[1]) < LEAST_WET:
-        found = NUMBER.show(reynolds, 3)
-        return [f"{subject} from a liquid's Reynolds number of {LEAST_WET:g}, but that is {found}"]
-    if as_liquid > as_gas:
-        return [f"{subject} where the gas alone has more friction than the liquid, but it has less"]
-    return []

@@ -15,10 +15,10 @@ from coldbox.modelling.interpreter import reader, value
 from coldbox.modelling.variables import Derived, Quantity
 from coldbox.quantities import GRAVITY, Parameter
 from coldbox.unit_models.limit import Limit
-from coldbox.unit_models.piping.friction import wet_flow_warnings
+from coldbox.unit_models.piping.friction import wet_margin
 from coldbox.unit_models.piping.pipe_flow import PipeFlow, per_flow
 from coldbox.unit_models.pressure_drop import drop_parameters
-from coldbox.unit_models.ranges import keep_within_data, outside, transport_warnings
+from coldbox.unit_models.ranges import keep_within_data, within
 from coldbox.unit_models.stream import Stream
 from coldbox.unit_models.unit import Exchange, MassBalance, Unit
 from coldbox.unit_models.void_fraction import held_density
@@ -26,6 +26,8 @@ from coldbox.unit_models.void_fraction import held_density
 SIZE = replace(q.LENGTH, logarithmic=True)
 USUAL_HEAD = 3000.0
 """Density times velocity squared, in Pa."""
+ROUGHEST = 0.05
+"""Of the bore; there Moody's chart ends."""
 FAST_INLET = 0.05
 """The dynamic pressure over the static one."""
 _flow = cache(PipeFlow)
@@ -46,8 +48,9 @@ class Pipe(Unit):
 
     Friction is Darcy and Weisbach's with Colebrook's factor. It is laminar below Re = 2,300, and
     blended up to 4,000. In wet flow it is Müller-Steinhagen and Heck's (1986), and the two phases
-    move together. A result warns if the roughness is over 5 % of the bore. In wet flow it also
-    warns where the whole flow as a liquid would have Re under 100, or more friction than as a gas.
+    move together. The limit `beyond_data` keeps the roughness under 5 % of the bore. A wet flow
+    that loses over 1 % of its pressure breaks it too, if as a liquid it would have Re under 100, or
+    more friction than as a gas.
 
     A given flow that would reach the speed of sound before the end breaks the limit `choked`.
     Between two given pressures the flow is the choked one, if the lower pressure is low enough, and
@@ -193,10 +196,16 @@ class Pipe(Unit):
             other = ", or take Air for a dry duct" * (inlet.medium.draining() is not None)
             advice = f"give a pressure_drop, and no size{other}"
             raise InputError(f"{self.label}: {lack}; {advice}") from None
-        keep_within_data(self, self.joined.values())
         self.length.guess, self.diameter.guess, self.diameter.family = 50.0, 0.05, None
         G = self._mass_velocity = shared(inlet.mass_flow / (math.pi / 4 * self.diameter**2))
         self.velocity = Derived(q.VELOCITY, G / inlet.state.density)
+        ends = [end.state for end in self.joined.values()]
+        margins = within("roughness / diameter", self.roughness / self.diameter, 0.0, ROUGHEST)
+        if inlet.medium.edges:
+            margins += [
+                wet_margin(end, G, self.diameter, self.roughness, self.length) for end in ends
+            ]
+        keep_within_data(self, ends, correlations=margins)
         return G, self.length, self.diameter, self.roughness
 
     def solved_profile(self) -> Mapping[str, Any]:
@@ -207,12 +216,8 @@ class Pipe(Unit):
     def warnings(self) -> list[str]:
         if not self.has("diameter"):
             return []
-        G, diameter = value(self._mass_velocity), self.diameter.value
-        ends = self.joined["inlet"].state, self.joined["outlet"].state
-        found = outside("roughness / diameter", [self.roughness.value / diameter], (0, 0.05))
-        for state in ends:
-            found += wet_flow_warnings(state, G, diameter, self.roughness.value)[: not found]
-        head = G**2 / (2 * value(ends[0].density) * value(self.joined["inlet"].p))
+        found, inlet = [], self.joined["inlet"]
+        head = value(self._mass_velocity**2 / (2 * inlet.state.density * inlet.p))
         if self._gained.fixed and head > FAST_INLET:
             found.append(
                 "its inlet's pressure is taken as that of the moving fluid; a vessel would need "
@@ -222,7 +227,7 @@ class Pipe(Unit):
             exit = value(self.joined["outlet"].p) * math.exp(value(self._found.expansion))
             text = f"it is choked: the flow is sonic at its exit, at {q.PRESSURE.show(exit)}"
             found += [text] * (value(self._found.expansion) > 1e-6)
-        return found + transport_warnings(*ends)
+        return found
 
     def usual(self) -> list[Usual]:
         if not self.has("diameter"):

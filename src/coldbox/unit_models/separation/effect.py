@@ -27,7 +27,9 @@ FILMS = {
     "tube_height": Parameter(q.LENGTH, 4.0),
     "wall_resistance": Parameter(q.RESISTANCE, 1.2e-4, "thickness over conductivity, summed"),
     "scale_factor": Parameter(q.EFFICIENCY, 0.75, "what fouling leaves of the coefficient"),
-    "liquor_conductivity": Parameter(q.CONDUCTIVITY.within(above=0), 0.6),
+    "liquor_conductivity": Parameter(
+        q.CONDUCTIVITY.within(above=0), doc="by the solute, unless given"
+    ),
     "liquor_viscosity": Parameter(q.VISCOSITY, doc="by the solute, unless given"),
     "surface_tension": Parameter(q.SURFACE_TENSION, 0.065),
 }
@@ -78,7 +80,7 @@ class Effect(Unit):
         **FILMS,
         "T_ambient": Parameter(q.AMBIENT, 300.0),
     }
-    on_demand = frozenset({"liquor_viscosity"})
+    on_demand = frozenset({"liquor_viscosity", "liquor_conductivity"})
     example = {
         "unit": {"coefficient": 1800},
         "inlet": {
@@ -153,8 +155,11 @@ class Effect(Unit):
         bubble = sqrt(self.surface_tension / ((liquid.state.density - steam) * GRAVITY))
         solution = cast(Solution, liquid.medium)
         cp = solution.liquid(liquid.T + 1, liquid.p, liquid.concentration).h - liquid.h
-        if not self.has("liquor_viscosity"):
-            self.define("liquor_viscosity", solution.viscosity(liquid.T, liquid.concentration))
+        for name in ("viscosity", "conductivity"):
+            if not self.has(f"liquor_{name}"):
+                self.define(
+                    f"liquor_{name}", getattr(solution, name)(liquid.T, liquid.concentration)
+                )
         prandtl = absolute(cp) * self.liquor_viscosity / self.liquor_conductivity
         per_flux = absolute(latent_heat(T_saturation(liquid.p)) * steam * growth) ** -0.6
         boiling = 54 * self.liquor_conductivity / bubble * per_flux * prandtl**-0.3

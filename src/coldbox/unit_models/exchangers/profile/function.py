@@ -79,7 +79,7 @@ class Profile(ImplicitFunction):
         kind, sides = name if isinstance(name, str) else name[0], [p.side for p in self.passages]
         own = {"inverse_difference": [0], "surplus_of_UA": [1], "surplus_of_area": [0, 2]}
         found = own.get(kind, [0] if kind == "integral" else [])
-        if kind in ("surplus_of_area", "integral", "least_of", "most_of"):
+        if kind in ("surplus_of_area", "integral", "mean_of"):
             found = [*found, *range(len(OWN), self._places[0].stop)]
         for side, place in zip(sides, self._places[1:], strict=True):
             needs_flow = sides.count(side) > 1 or (side == "hot" and kind.startswith("surplus"))
@@ -216,11 +216,11 @@ class Figures:
         surface = self._profile.surface
         return {} if surface is None else surface.columns(self.nodes, self.given)
 
-    def least_of(self, column: str) -> np.ndarray:
-        return self.nodes.least(self.columns[column])
-
-    def most_of(self, column: str) -> np.ndarray:
-        return -self.nodes.least(-self.columns[column])
+    def mean_of(self, column: str) -> np.ndarray:
+        """Over the area."""
+        weights, integrands = self._integrands
+        weighed = weights * integrands["area"] * self.columns[column]
+        return self.nodes.total(weighed.sum(axis=2)) / self.integral("area")
 
     @property
     def surplus_of_UA(self) -> np.ndarray:

@@ -144,6 +144,8 @@ class BrazedPlate(Hardware):
     - Boiling follows Amalfi, Vakili-Farahani and Thome (2016) at the local heat flux, with Pitzer's
       surface tension.
     - Wet flow has Müller-Steinhagen and Heck's friction, on Martin's law for each phase.
+
+    A side whose mean Reynolds number is over 100,000 breaks the limit `beyond_data`.
     """
 
     parameters = {
@@ -160,7 +162,7 @@ class BrazedPlate(Hardware):
     }
     on_demand = frozenset({"port_diameter"})
     usual_sizes = {"plates": 30.0, "width": 0.12, "length": 0.4}
-    reynolds_ranges = dict.fromkeys(("hot", "cold"), (20.0, 1e5))
+    reynolds_ranges = dict.fromkeys(("hot", "cold"), (0.0, 1e5))
 
     def _surface(self, channels: Sequence[Channel]) -> tuple[Pack, dict[str, Expr]]:
         steepness = pi * self.corrugation_depth / self.corrugation_pitch

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from math import pi
 
 from coldbox.errors import InputError
-from coldbox.modelling.algebra import Expr, Least, absolute, maximum, shared, sqrt
+from coldbox.modelling.algebra import Expr, Least, absolute, clip, exp, log, maximum, shared, sqrt
 from coldbox.modelling.variables import Derived
 from coldbox.properties.solids import metals
 from coldbox.quantities import FACTOR, LENGTH, MASS_VELOCITY, NUMBER, Choice, Parameter, as_word
@@ -30,6 +30,7 @@ from coldbox.unit_models.exchangers.sizing.hardware import DETAIL
 from coldbox.unit_models.exchangers.sizing.two_phase import LAMINAR_NUSSELT, Figures
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.piping import friction
+from coldbox.unit_models.ranges import Margin, within
 
 DIAMETERS = ("tube_inner_diameter", "tube_outer_diameter", "shell_hydraulic_diameter")
 
@@ -39,8 +40,13 @@ def _tube_film(Re: Expr, Pr: Expr) -> Expr:
     return (1 - share) * LAMINAR_NUSSELT + share * 0.023 * Re**0.8 * Pr**0.35
 
 
+def _tube_friction(Re: Expr) -> Expr:
+    """Blasius's law, and Nikuradse's where that falls short."""
+    return maximum(0.3164 * Re**-0.25, 0.0032 + 0.221 * Re**-0.237)
+
+
 def _tube_gradient(G: Expr, d: Expr, phase: Figures) -> Expr:
-    return friction.in_tube(G, d, phase.density, phase.viscosity, lambda Re: 0.3164 * Re**-0.25)
+    return friction.in_tube(G, d, phase.density, phase.viscosity, _tube_friction)
 
 
 def _winding_film(Re: Expr, Pr: Expr) -> Expr:
@@ -49,19 +55,27 @@ def _winding_film(Re: Expr, Pr: Expr) -> Expr:
 
 def _winding_gradient(G: Expr, d: Expr, phase: Figures) -> Expr:
     Re = shared(absolute(G) * d / phase.viscosity)
-    return maximum(10.6 * Re**-0.3, 64 / Re) * G**2 / (2 * phase.density * d)
+    return maximum(10.6 * Re**-0.3, 133.3 / Re) * G**2 / (2 * phase.density * d)
 
 
 def _bank_film(Re: Expr, Pr: Expr, *_: Expr) -> Expr:
-    """Zukauskas's laws for a deep bank of tubes in line, below and above a Re of 1,000."""
-    return maximum(maximum(0.27 * Re**0.63, 0.52 * sqrt(Re)) * Pr**0.36, 1.0)
+    """Zukauskas's three laws for a deep bank of tubes in line."""
+    return (
+        maximum(maximum(0.27 * Re**0.63, 0.52 * sqrt(Re)), 0.9 * maximum(Re, 1.0) ** 0.4) * Pr**0.36
+    )
 
 
 def _bank_gradient(G: Expr, d: Expr, phase: Figures, across: Expr, along: Expr) -> Expr:
-    """Jakob's law for such a bank, with its pitches in diameters."""
-    Re = absolute(G) * d / phase.viscosity + 1e-9
-    gap = maximum(across - 1, 0.01) ** (0.43 + 1.13 / along)
-    return (0.176 + 0.32 * along / gap) * Re**-0.15 * G**2 / (2 * phase.density * along * d)
+    """Gaddis and Gnielinski's law for such a bank, with its pitches in diameters."""
+    Re, a, b = (
+        shared(absolute(G) * d / phase.viscosity + 1e-9),
+        *(clip(x, 1.0, 5.0) for x in (across, along)),
+    )
+    laminar = 280 * pi * ((sqrt(b) - 0.6) ** 2 + 0.75) / (a**1.6 * (4 * a * b - pi) * Re)
+    form = (0.22 + 1.2 * (1 - 0.94 / b) ** 0.6 / (a - 0.85) ** 1.3) * exp(1.0822 * (b / a - 1.5))
+    turbulent = (form + 0.03 * (a - 1) * (b - 1)) * exp(-0.1 * b / a * log(Re + 1))
+    per_row = laminar + turbulent * (1 - exp(-(Re + 1000) / 2000))
+    return per_row * G**2 / (2 * phase.density * along * d)
 
 
 TUBE = Duct(_tube_film, _tube_gradient)
@@ -69,7 +83,7 @@ WINDINGS = {
     "wire_finned": Duct(_winding_film, _winding_gradient),
     "smooth": Duct(_bank_film, _bank_gradient, shape=2),
 }
-USUAL_PITCH = 1.25
+USUAL_PITCH, PITCH_RANGE = 1.25, (1.2, 3.0)
 """Of smooth tubes, in their diameters."""
 
 
@@ -105,12 +119,13 @@ class CoiledTube(Sizing):
     restored. Wet flow has Müller-Steinhagen and Heck's (1986) friction.
 
     - In the tubes, `Nu = 0.023 Re^0.8 Pr^0.35` and `f = 0.3164 Re^-0.25`. Below Re = 2,300 they are
-      3.66 and 64/Re, and the two laws are blended up to 4,000.
+      3.66 and 64/Re, and the two laws are blended up to 4,000. From Re = 70,000 on, the friction is
+      Nikuradse's `0.0032 + 0.221 Re^-0.237`.
     - A `winding` that is `"wire_finned"` has `Nu = 0.168 Re^0.7 Pr^0.33` and `f = 10.6 Re^-0.3`,
-      and at least the laminar values.
-    - One that is `"smooth"` is a bank of tubes in line. It has Zukauskas's film and Jakob's
-      friction, at the velocity in the narrowest gap, for Re = 4,000 to 40,000. Its `pitch` is 1.25
-      diameters unless it is given.
+      and in slow flow a laminar tube's film and Ergun's viscous friction, `133 / Re`.
+    - One that is `"smooth"` is a bank of tubes in line. It has Zukauskas's film, and Gaddis and
+      Gnielinski's friction, at the velocity in the narrowest gap. Its `pitch` is 1.25 diameters
+      unless it is given.
     - On the bare outer tube, `1 / k = d2 / (alpha1 d1) + 1 / (alpha2 phi)`, where phi is the
       `fin_factor`. The `area` F is the integral of `dQ / (k dT)`, times `1 + area_margin`.
     - There are `n = 4 m1 / (pi G1 d1^2)` `tubes`, which is not rounded, and the `tube_length` is
@@ -127,10 +142,11 @@ class CoiledTube(Sizing):
       `lambda_300 ((T_a + T_m) / 600)^0.2 (T_a - T_m) / delta`. Here T_a is the ambient temperature,
       T_m the mean of the cold stream's ends, and delta the `insulation_thickness`.
 
-    A result warns if the Reynolds number passes 200,000 in the tube, or leaves 100 to 20,000 in a
-    finned winding. The paper gives no ranges; these are ours. The limit `tube_wall` keeps d2 at
-    least d1. By `hot_pressure_left` and `cold_pressure_left`, friction may take at most two thirds
-    of a side's inlet pressure, near which it runs away.
+    The limit `beyond_data` keeps the mean Reynolds number of a finned winding under 100,000. The
+    paper gives no range, but up to there its laws keep in step with ESDU's for low fins. A smooth
+    winding may reach 200,000, and its pitches are 1.2 to 3 diameters. The limit `tube_wall` keeps
+    d2 at least d1. By `hot_pressure_left` and `cold_pressure_left`, friction may take at most two
+    thirds of a side's inlet pressure, near which it runs away.
     """
 
     parameters = {
@@ -153,9 +169,7 @@ class CoiledTube(Sizing):
     on_demand = frozenset({"pitch", "layer_pitch"})
     mass_velocities = {"hot": "tube_mass_velocity", "cold": "shell_mass_velocity"}
     geometry = ("area", "tubes", "shell_diameter")
-    # In the tube, up to where Blasius's friction is 4 % low. The paper gives no range for the
-    # winding; this one is ours.
-    reynolds_ranges = {"hot": (0.0, 2e5), "cold": (100.0, 2e4)}
+    reynolds_ranges = {"cold": (0.0, 1e5)}
 
     @staticmethod
     def idle(given: Mapping[str, object]) -> dict[str, str]:
@@ -193,7 +207,7 @@ class CoiledTube(Sizing):
         across, along = shared(self.layer_pitch / d2), shared(self.pitch / d2)
         # The flow is quickest between two layers.
         quickest = G2 * (across - pi / 4 / along) / maximum(across - 1, 0.01)
-        self.reynolds_ranges = {**self.reynolds_ranges, "cold": (4e3, 4e4)}
+        self.reynolds_ranges = {"cold": (0.0, 2e5)}
         return Winding(self.winding), given | {
             "cold_G": quickest,
             "cold_d": d2,
@@ -215,6 +229,13 @@ class CoiledTube(Sizing):
             at_least=d2 + self.wire_diameter if self.has("wire_diameter") else 1.02 * d2,
             why="a pitch of {value} leaves no room between the tubes; they need {bound}",
         )
+
+    def shape_margins(self) -> list[Margin]:
+        margins = []
+        for name in ("pitch", "layer_pitch") if self.winding == "smooth" else ():
+            ratio = self.component(name) / self.tube_outer_diameter
+            margins += within(f"{name} / tube_outer_diameter", ratio, *PITCH_RANGE)
+        return margins
 
     def equations(self, exchanger: Counterflow) -> None:
         (hot, cold), sized = exchanger.along.channels, exchanger.sized_if

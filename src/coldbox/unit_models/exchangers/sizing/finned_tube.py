@@ -132,6 +132,8 @@ class FinnedTube(Hardware):
 
     A wavy or louvred fin is kept between 1 and 2.6 times the plain fin's film, and between 1 and 3
     times its friction, since those fits run wild away from the coils that they were made on.
+    Below Re = 300 the air is in developed laminar flow. Above 10,000 it goes on as in a bank of
+    finned tubes, and above 50,000 it breaks the limit `beyond_data`.
     """
 
     parameters = {
@@ -175,7 +177,7 @@ class FinnedTube(Hardware):
 
     def _surface(self, channels: Sequence[Channel]) -> tuple[Coil, dict[str, Expr]]:
         self._coil = coil = Coil(self.fin, *self._sides(channels))
-        self.reynolds_ranges = {coil.outside: fins.REYNOLDS, coil.inside: (0.0, 5e6)}
+        self.reynolds_ranges = {coil.outside: (0.0, fins.FASTEST)}
         if "circuits" not in self.given:
             self.tie("circuits", a.maximum(self.tubes_per_row / 4, 1.0))
         d, D, t = (

@@ -7,10 +7,12 @@ models.
 
 from typing import NamedTuple
 
-from coldbox.modelling.algebra import Expr, clip, exp, log, shared, sqrt
+from coldbox.modelling.algebra import Expr, clip, exp, log, maximum, shared
 
 REYNOLDS = (300.0, 1e4)
 """By the collar's diameter and the narrowest section."""
+FASTEST = 5e4
+"""The Reynolds number up to which ESDU's banks of finned tubes were measured."""
 MOST_GAIN = (2.6, 3.0)
 """Of j and f over a plain fin's."""
 
@@ -66,11 +68,12 @@ FINS = {"plain": _plain, "wavy": _wavy, "louvred": _louvred}
 
 
 def factors(fin: str, Re: Expr, block: Block) -> tuple[Expr, Expr]:
-    """Beyond their range, where the fits run wild, they go on as in a boundary layer."""
+    """Beyond their range, where the fits run wild, they go on as in developed laminar flow, or
+    as in a bank of finned tubes."""
     inside = shared(clip(Re, *REYNOLDS))
     j, f = FINS[fin](inside, block)
     if fin != "plain":  # nor does a pattern ever do worse than none
         pairs = zip((j, f), _plain(inside, block), MOST_GAIN, strict=True)
         j, f = (plain * clip(own / plain, 1.0, most) for own, plain, most in pairs)
-    beyond = sqrt(inside / (Re + 1e-6))
-    return shared(j * beyond), shared(f * beyond)
+    slower, faster = maximum(REYNOLDS[0] / (Re + 1e-6), 1.0), maximum(Re / REYNOLDS[1], 1.0)
+    return shared(j * slower * faster**-0.35), shared(f * slower * faster**-0.25)

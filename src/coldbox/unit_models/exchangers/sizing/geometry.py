@@ -18,13 +18,12 @@ from coldbox.quantities import (
     Switch,
 )
 from coldbox.unit_models.exchangers.counterflow import Counterflow
-from coldbox.unit_models.exchangers.profile.along import Along, Channel
+from coldbox.unit_models.exchangers.profile.along import Channel
 from coldbox.unit_models.exchangers.profile.function import Surface
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.part import Part
 from coldbox.unit_models.pressure_drop import relative
-from coldbox.unit_models.ranges import keep_within_data, outside, transport_warnings
-from coldbox.unit_models.unit import Profile
+from coldbox.unit_models.ranges import Margin, keep_within_data, within
 
 LARGEST_DROP = 2 / 3
 """Of a side's inlet pressure. Near it, friction in a gas runs away and no steady flow exists."""
@@ -55,6 +54,7 @@ class Sizing(Part):
     geometry: tuple[str, ...]
     """What a rating holds."""
     reynolds_ranges: Mapping[str, tuple[float, float]]
+    """Of each side whose laws do not hold for every flow."""
 
     def surface(
         self, exchanger: Counterflow, channels: Sequence[Channel]
@@ -62,9 +62,6 @@ class Sizing(Part):
         """Add the area. Returns what the profile needs for it, and the inputs of that."""
         for channel in self.needs_transport(channels):
             channel.warm.medium.require_transport()
-        ends = [end for each in self.needs_transport(channels) for end in (each.warm, each.cold)]
-        metals = [(name, each.warm.T) for name in self.metals() for each in channels]
-        keep_within_data(exchanger, (end.state for end in ends), metals)
         self.area = Quantity(AREA)
         return self._surface(channels)
 
@@ -128,29 +125,18 @@ class Sizing(Part):
         for name in self.geometry:
             self.hold(name)
 
-    def warnings_along(self, along: Along, profile: Profile) -> list[str]:
-        ends = [(each.warm.state, each.cold.state) for each in self.needs_transport(along.channels)]
-        found = [warning for states in ends for warning in transport_warnings(*states)]
-        return [*dict.fromkeys(found), *self.doubts(profile)]
+    def keep_within_data(self, exchanger: Counterflow) -> None:
+        channels, found = exchanger.along.channels, exchanger.along.found
+        ends = [end for each in self.needs_transport(channels) for end in (each.warm, each.cold)]
+        metals = [(name, each.warm.T) for name in self.metals() for each in channels]
+        margins = self.shape_margins()
+        for label, span in self.reynolds_ranges.items():
+            what = f"a mean Reynolds number on the {label} side"
+            margins += within(what, found["mean_of", f"Re_{label}"], *span)
+        keep_within_data(exchanger, (end.state for end in ends), metals, margins)
 
-    def quiet_while(self, along: Along) -> list[Expr] | None:
-        """As `Unit.quiet_while`."""
-        margins = []
-        for each in along.channels:
-            if each.warm.medium.transport_range() is None:
-                return None
-            (low, high), Re = self.reynolds_ranges[each.label], f"Re_{each.label}"
-            margins += [along.found["least_of", Re] - low, high - along.found["most_of", Re]]
-        return margins
-
-    def doubts(self, profile: Profile) -> list[str]:
-        return [
-            warning
-            for side, span in self.reynolds_ranges.items()
-            for warning in outside(
-                f"the {side} side's Reynolds number", profile[f"Re_{side}"], span
-            )
-        ]
+    def shape_margins(self) -> list[Margin]:
+        return []
 
     def lose_pressure(self, exchanger: Counterflow, side: str, friction: Expr, p: Expr) -> None:
         name, most = self._drops[side], LARGEST_DROP * p

@@ -11,7 +11,6 @@ from coldbox.modelling.variables import Derived
 from coldbox.quantities import COUNT, MASS, NUMBER, SIZE, Kind, Parameter
 from coldbox.unit_models.exchangers.counterflow import Counterflow
 from coldbox.unit_models.exchangers.holding import mean_over_area
-from coldbox.unit_models.exchangers.profile.along import Along
 from coldbox.unit_models.exchangers.sizing.geometry import Sizing
 from coldbox.unit_models.requirement import Relation, Requirement
 
@@ -70,6 +69,3 @@ class Hardware(Sizing):
             for name in self.usual_sizes
             if self.component(name).kind.name == COUNT.name and not self.is_given(name)
         }
-
-    def quiet_while(self, along: Along) -> list[Expr] | None:
-        return None

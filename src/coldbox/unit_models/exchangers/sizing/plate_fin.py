@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
 
-from coldbox.modelling.algebra import Expr, absolute, exp, maximum, shared, sqrt
+from coldbox.modelling.algebra import Expr, absolute, exp, horner, maximum, minimum, shared, sqrt
 from coldbox.modelling.formula import Formula
 from coldbox.modelling.variables import Derived
 from coldbox.properties.solids import metals
 from coldbox.quantities import AREA, LENGTH, MASS_VELOCITY, Parameter
 from coldbox.unit_models.exchangers.counterflow import Counterflow
-from coldbox.unit_models.exchangers.profile.along import Along, Channel
+from coldbox.unit_models.exchangers.profile.along import Channel
 from coldbox.unit_models.exchangers.profile.function import Arrays
 from coldbox.unit_models.exchangers.profile.nodes import Nodes
 from coldbox.unit_models.exchangers.sizing import two_phase
@@ -29,24 +29,41 @@ from coldbox.unit_models.exchangers.sizing.geometry import (
     return_flow,
 )
 from coldbox.unit_models.exchangers.sizing.two_phase import WET
-from coldbox.unit_models.ranges import outside
-from coldbox.unit_models.unit import Profile
+from coldbox.unit_models.ranges import Margin, within
 
+MEASURED = (120.0, 1e4)
+"""The Reynolds numbers of the fit."""
 SHAPE_RANGES = {
-    "fin_spacing / fin_height": (0.134, 0.997),
-    "fin_thickness / strip_length": (0.012, 0.048),
-    "fin_thickness / fin_spacing": (0.041, 0.121),
+    ("fin_spacing", "fin_height"): (0.1, 1.5),
+    ("fin_thickness", "strip_length"): (0.006, 0.1),
+    ("fin_thickness", "fin_spacing"): (0.02, 0.25),
+    ("strip_length", "fin_spacing"): (0.8, 12.0),
 }
+"""Within these the fit follows a model of ducts, plates and drag as well as within its data."""
+DUCT_NUSSELT = (8.235, -16.817, 25.407, -20.394, 8.711, -1.533)
+DUCT_FRICTION = (24.0, -32.527, 46.721, -40.829, 22.954, -6.089)
+"""Nu and f Re of developed laminar flow, in powers of a duct's aspect ratio: Shah and London."""
 
 
-def _strip_fins(Re: Expr, alpha: Expr, delta: Expr, gamma: Expr) -> SimpleNamespace:
-    """Colburn's j and Fanning's f. The ratios are those of SHAPE_RANGES, in order."""
-    Re = absolute(Re)
+def _fitted(Re: Expr, alpha: Expr, delta: Expr, gamma: Expr) -> tuple[Expr, Expr]:
     j = 0.6522 * Re**-0.5403 * alpha**-0.1541 * delta**0.1499 * gamma**-0.0678
     f = 9.6243 * Re**-0.7422 * alpha**-0.1856 * delta**0.3053 * gamma**-0.2659
+    return (
+        j * (1 + 5.269e-5 * Re**1.340 * alpha**0.504 * delta**0.456 * gamma**-1.055) ** 0.1,
+        f * (1 + 7.669e-8 * Re**4.429 * alpha**0.920 * delta**3.767 * gamma**0.236) ** 0.1,
+    )
+
+
+def _strip_fins(Re: Expr, Pr: Expr, *shape: Expr) -> SimpleNamespace:
+    """The Nusselt number and Fanning's f. Slow flow ends as that in a plain duct, and fast flow as
+    that along a turbulent plate with a blunt edge."""
+    (slowest, fastest), Re = MEASURED, shared(absolute(Re) + 1e-12)
+    fitted, aspect = minimum(Re, fastest), minimum(shape[0], 1 / shape[0])
+    (j, f), faster, root = _fitted(fitted, *shape), shared(Re / fitted), shared(Pr ** (1 / 3))
+    least = minimum(horner(DUCT_NUSSELT, aspect), _fitted(slowest, *shape)[0] * slowest * root)
     return SimpleNamespace(
-        j=j * (1 + 5.269e-5 * Re**1.340 * alpha**0.504 * delta**0.456 * gamma**-1.055) ** 0.1,
-        f=f * (1 + 7.669e-8 * Re**4.429 * alpha**0.920 * delta**3.767 * gamma**0.236) ** 0.1,
+        nusselt=maximum(j * faster**-0.2 * Re * root, least),
+        f=maximum(f * faster**-0.1, horner(DUCT_FRICTION, aspect) / Re),
     )
 
 
@@ -55,12 +72,11 @@ def _film(change: str | None, G: Expr, d: Expr, *rest: Expr) -> SimpleNamespace:
     `metal` is the fins' conductivity."""
     (height, spacing, thickness, strip), (metal, quality, glide, *figures) = rest[:4], rest[4:]
     liquid, vapour = two_phase.Figures(*figures[:4]), two_phase.Figures(*figures[4:])
-    shape = _shape(height, spacing, thickness, strip)
+    shape = [shared(x) for x in (spacing / height, thickness / strip, thickness / spacing)]
 
     def alone(phase: two_phase.Figures, share: Expr) -> Expr:
-        j = _strip_fins(share * G * d / phase.viscosity, *shape).j
-        film = j * share * G * phase.cp * phase.prandtl ** (-2 / 3)
-        return maximum(film, two_phase.LAMINAR_NUSSELT * phase.conductivity / d)
+        Re = share * G * d / phase.viscosity
+        return _strip_fins(Re, phase.prandtl, *shape).nusselt * phase.conductivity / d
 
     def finned(alpha: Expr) -> Expr:
         """Times the efficiency of the surface."""
@@ -75,11 +91,7 @@ def _film(change: str | None, G: Expr, d: Expr, *rest: Expr) -> SimpleNamespace:
         wet = finned(
             getattr(two_phase.film_coefficients(alone, liquid, vapour, quality, glide), change)
         )
-    return SimpleNamespace(dry=dry, wet=wet, f=_strip_fins(G * d / mean.viscosity, *shape).f)
-
-
-def _shape(height: Expr, spacing: Expr, thickness: Expr, strip: Expr) -> list[Expr]:
-    return [spacing / height, thickness / strip, thickness / spacing]
+    return SimpleNamespace(dry=dry, wet=wet, f=_strip_fins(G * d / mean.viscosity, 1.0, *shape).f)
 
 
 FILMS = {change: Formula(partial(_film, change), 17) for change in (None, *WET.values())}
@@ -149,8 +161,10 @@ class PlateFin(Sizing):
     - `width` is the side of a square face, and `volume` is that face times the length. The `mass`
       is that of the fins and plates, without headers.
 
-    A result warns outside Re = 120 to 10,000, s/h = 0.134 to 0.997, t/l = 0.012 to 0.048 and t/s =
-    0.041 to 0.121.
+    The fit is of Re = 120 to 10,000. Slower flow ends with the film and the friction of a plain
+    duct. In faster flow j goes as `Re^-0.2` and f as `Re^-0.1`. The limit `beyond_data` keeps a
+    mean Re under 100,000, and s/h = 0.1 to 1.5, t/l = 0.006 to 0.1, t/s = 0.02 to 0.25 and l/s = 0.8
+    to 12.
     """
 
     parameters = {
@@ -166,7 +180,7 @@ class PlateFin(Sizing):
     }
     mass_velocities = {"hot": "hot_mass_velocity", "cold": "cold_mass_velocity"}
     geometry: tuple[str, ...] = ("area", "hot_flow_section", "cold_flow_section")
-    reynolds_ranges = dict.fromkeys(("hot", "cold"), (120.0, 1e4))
+    reynolds_ranges = dict.fromkeys(("hot", "cold"), (0.0, 1e5))
 
     def lay_out(self, passages: Mapping[str, Sequence[str]]) -> None:
         """For named passages. Each has its side's mass velocity, unless it is given its own."""
@@ -218,22 +232,11 @@ class PlateFin(Sizing):
         if self.heat_leak:
             self.lose_cold(exchanger, WITH_HEADERS * 4 * self.width * self.length)
 
-    def warnings_along(self, along: Along, profile: Profile) -> list[str]:
-        found, nodes = super().warnings_along(along, profile), along.solved().nodes
-        for each, state in zip(along.channels, nodes.states, strict=True):
-            if WET[each.side] == "boiling":
-                found += two_phase.boiling_warnings(each.label, state)
-        return found
-
-    def quiet_while(self, along: Along) -> list[Expr] | None:
-        return None
-
-    def doubts(self, profile: Profile) -> list[str]:
-        found = super().doubts(profile)
-        shape = _shape(*(self.component(name).value for name in FINS))
-        for (name, span), ratio in zip(SHAPE_RANGES.items(), shape, strict=True):
-            found += outside(name, [ratio], span)
-        return found
+    def shape_margins(self) -> list[Margin]:
+        margins = []
+        for (a, b), span in SHAPE_RANGES.items():
+            margins += within(f"{a} / {b}", self.component(a) / self.component(b), *span)
+        return margins
 
     def metals(self) -> list[str]:
         return [self.material]

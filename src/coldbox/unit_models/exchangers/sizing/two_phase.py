@@ -25,13 +25,10 @@ from coldbox.modelling.formula import Formula
 from coldbox.properties import State
 from coldbox.unit_models.exchangers.profile.passage import Way
 from coldbox.unit_models.piping.friction import LOG_10
-from coldbox.unit_models.ranges import outside
 
 WET = {"hot": "condensing", "cold": "boiling"}
 LAMINAR_NUSSELT = 3.66
 """Of developed flow in a tube whose wall has one temperature."""
-BOILING_PRANDTL = (0.83, 9.1)
-"""Of the liquids in Liu and Winterton's data."""
 
 
 class Figures(NamedTuple):
@@ -155,14 +152,3 @@ def resistance(difference: Expr, others: Expr, film: Film) -> Expr:
     if isinstance(film.bubbles, float):
         return others + 1 / film.coefficient
     return IN_SERIES(difference, others, *film).resistance
-
-
-def boiling_warnings(side: str, nodes: State) -> list[str]:
-    """Of a passage's solved states."""
-    points = np.broadcast(*(np.real(x)[0] for x in (nodes.p, nodes.T, nodes.quality + 0 * nodes.p)))
-    is_wet = np.array([nodes.medium.describe(*point) == "two-phase" for point in points])
-    if not is_wet.any():
-        return []
-    prandtl = Figures(*nodes.of_phases(FIGURES)[:4]).prandtl[0].real.ravel()
-    what = f"the Prandtl number of the {side} side's boiling liquid"
-    return outside(what, prandtl[is_wet].tolist(), BOILING_PRANDTL)
