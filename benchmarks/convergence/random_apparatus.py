@@ -10,6 +10,7 @@ from unittest.mock import patch
 
 import numpy as np
 from reference import apparatus_reference as reference
+from reference import regenerator_march
 
 import coldbox as cb
 from benchmarks.sampling import sample
@@ -53,13 +54,13 @@ def design(name, random):
     defaults = READY[name].parameters
     p = {key: defaults[key].default * between(1 / f, f) for key, f in FACTORS[name].items()}
     if name == "regenerator":
-        # The reference has an even heat capacity.
-        gases = {"Helium": 60, "Nitrogen": 170, "Air": 170, "Argon": 200}
+        gases = {"Helium": 15, "Hydrogen": 60, "Nitrogen": 150, "Air": 155, "Argon": 180}
         p["fluid"], p["matrix_heat_capacity"] = str(random.choice(list(gases))), between(200, 800)
         p["T_cold_in"] = between(gases[p["fluid"]], 250)
         p["T_hot_in"] = p["T_cold_in"] * between(1.2, 3)
         p["inlet_swing"] = random.choice([0, 0.2]) * (p["T_hot_in"] - p["T_cold_in"])
-        p["p"] *= 1 if p["fluid"] == "Helium" else 0.1
+        p["p"] *= 1 if p["fluid"] in ("Helium", "Hydrogen") else 0.1
+        p["frequency"] /= 8  # or the voids of most would hold a whole blow
     elif name == "cold_conductor":
         p["shape"], face = (
             str(random.choice(["stepped", "flared", "streamline"])),
@@ -90,9 +91,14 @@ def found_unit(name, result):
 
 
 def refined(name, parameters):
-    """The reference is slow to converge on a flat cone, and may step over an early peak."""
+    """The reference is slow to converge on a flat cone, and may step over an early peak. Its
+    regenerator has an even heat capacity, so the march on a real gas takes its place."""
+
+    def marched(*_):
+        return 1 - regenerator_march.ineffectiveness(**parameters, nodes=161, steps=80)
+
     finer = partial(reference.drops_by_elements, steps=(96, 192))
-    with patch.object(reference, "drops_by_elements", finer):
+    with patch.multiple(reference, drops_by_elements=finer, effectiveness_by_modes=marched):
         found = getattr(reference, name)(**parameters)
     if name == "cryo_applicator":
         early = reference.cryo_applicator(**parameters | {"freeze_time": 20.0})

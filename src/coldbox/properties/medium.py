@@ -8,7 +8,7 @@ these two classes.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -37,24 +37,6 @@ class Bound:
     why: str | Callable[[int, float, float], str]
     assumed: bool = False
     """As in a `Limit`."""
-
-
-class Draining(Protocol):
-    """A gas together with what has condensed from it, all at one temperature."""
-
-    whole: "Medium"
-
-    def gas_left(self, T: Expr, p: Expr, composition: Composition) -> Composition:
-        """Its composition."""
-
-    def frozen(self, T: Expr) -> Expr:
-        """The share of the condensate that is solid."""
-
-    def frosted(self, T: Expr) -> Expr:
-        """Likewise, on a surface of this mean temperature."""
-
-    def condensate(self, T: Expr) -> tuple[Expr, Expr]:
-        """h and s."""
 
 
 class Medium:
@@ -171,8 +153,8 @@ class Medium:
         """cp / cv of its vapour as a perfect gas."""
         return 1.4
 
-    def draining(self) -> "Draining | None":
-        """How it behaves in a coil, if liquid leaves it there."""
+    def draining(self) -> Any:
+        """It together with its condensate, as a medium, if liquid leaves it in a coil."""
         return None
 
     def quantities(self, stream: Any) -> dict[str, Expr]:

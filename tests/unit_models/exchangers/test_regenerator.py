@@ -8,7 +8,7 @@ from helpers import broken, exchanger, solved
 from pyomo.core import Constraint, value
 from pytest import approx
 from reference import apparatus_reference as reference
-from scipy.signal import lfilter
+from reference import regenerator_march
 
 import coldbox as cb
 from coldbox import unit_models as u
@@ -143,37 +143,20 @@ def test_limits(given, cold, limit):
     assert (limit, "hx") in broken(exchanger(unit, HOT, {}, cold, {}).solve())
 
 
-def cold_copper_by_finite_volumes(result, cells=100, steps=1500, periods=40):
-    """The effectiveness, by marching the enthalpy of copper with NIST's heat capacity."""
-    given, figures = result.parameters, result.results
-    cp, k = PropsSI(["C", "L"], "P", 1e6, "T", 55, "Helium")
-    section, rate = np.pi * 0.04**2, 0.02 * cp
-    peclet = 0.02 / (0.65 * section) * 5e-5 * 0.65 / 0.35 * cp / k
-    conduction = (5 + 0.5 * peclet**0.66 * 0.65**-1.91 * k) * section / (0.03 / cells)
-    kept, mass = np.exp(-2 * figures["NTU"] / cells), 0.35 * 8960 * section * 0.03 / cells
-    nist = [-0.3797, 3.54322, -12.7328, 21.9661, -18.996, 8.61013, -0.15973, -1.91844]
-    table = np.linspace(20, 90, 3501)
-    # At this NTU the gas in the voids is at the wire's temperature.
-    voids = 0.65 * PropsSI("D", "P", 1e6, "T", table, "Helium") * cp / (0.35 * 8960)
-    enthalpies = np.cumsum(10 ** np.polyval(nist, np.log10(table)) + voids) * 0.02
-    h, flux = np.interp(np.linspace(80, 30, cells), table, enthalpies), np.zeros(cells + 1)
-    for inlet in (80, 30) * periods:
-        outlet = 0
-        for _ in range(steps):
-            T = np.interp(h, enthalpies, table)
-            gas = lfilter([1 - kept], [1, -kept], T, zi=[kept * inlet])[0]
-            flux[0], flux[1:], outlet = rate * inlet, rate * gas, outlet + gas[-1] / steps
-            flux[1:-1] -= conduction * np.diff(T)
-            h = h - np.diff(flux) / (2 * given["frequency"] * steps * mass)
-        h = h[::-1]
-    return (outlet - 30) / 50
-
-
-def test_cold_copper_has_the_heat_capacity_of_each_place_and_time():
-    given = {"T_hot_in": 80, "T_cold_in": 30, "mass_flow": 0.02, "p": 1e6, "frequency": 1.5}
-    result = cb.run("regenerator", set=given)
-    expected = cold_copper_by_finite_volumes(result, periods=25)
-    assert result.results["effectiveness"] == approx(expected, abs=0.004)
+@pytest.mark.parametrize(
+    ("given", "within"),
+    [
+        ({}, 0.003),
+        ({"fluid": "Hydrogen", "p": 1e6, "inlet_swing": 30, "frequency": 5}, 0.01),
+        ({"fluid": "Nitrogen", "p": 2e6, "T_cold_in": 150, "frequency": 2}, 0.005),
+        ({"T_hot_in": 80, "T_cold_in": 30, "mass_flow": 0.02, "p": 1e6, "frequency": 2}, 0.02),
+        ({"T_hot_in": 60, "T_cold_in": 20, "mass_flow": 0.01, "p": 5e5, "frequency": 8}, 0.02),
+    ],
+)
+def test_a_march_with_a_real_gas_and_an_uneven_flow_agrees(given, within):
+    """The last two are cold copper, near the limit `breathing`."""
+    expected = regenerator_march.ineffectiveness(**given, nodes=161, steps=80)
+    assert cb.run("regenerator", set=given).results["ineffectiveness"] == approx(expected, within)
 
 
 def test_each_gas_has_its_real_enthalpy_along_the_bed():

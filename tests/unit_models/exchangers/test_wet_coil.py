@@ -112,6 +112,56 @@ def test_a_stirred_cooler_has_no_dry_UA():
         cb.run(cooler(0.5, UA_dry=5e3, mixed=True))
 
 
+def test_a_coil_that_is_wet_only_at_its_cold_end_sheds_water():
+    found = cb.run(coil(0.29, UA_dry=100.0 / (1 / AIR_FILM + 1 / WATER_FILM))).units["coil"]
+    assert found["condensate_flow"] == approx(marched(302.15, 0.29, 100.0)[1], rel=0.1)
+
+
+def frosting(T, relative_humidity, T_sink, UA_dry, steps=400):
+    """The duty and the water of 1 kg/s of dry air, whose film has 3/4 of the resistance. Where the
+    surface is at 0 degC, only some of the water freezes."""
+    grid = np.linspace(240, 300, 241)
+    saturated = [HAPropsSI("W", "T", each, "P", P, "R", 1) for each in grid]
+    entering = HAPropsSI("W", "T", T, "P", P, "R", relative_humidity)
+    air, rest, W, duty = UA_dry / 0.75 / steps, UA_dry / 0.25 / steps, entering, 0.0
+
+    def shed(T_surface):
+        return air * max(W - np.interp(T_surface, grid, saturated), 0.0) / (1006 + 1860 * W)
+
+    def unbalanced(T_surface):
+        t = T_surface - 273.15
+        latent = 2501e3 + 1860 * t - (4186 * t if t > 0 else 2050 * t - 333.4e3)
+        return air * (T - T_surface) + shed(T_surface) * latent - rest * (T_surface - T_sink)
+
+    for _ in range(steps):
+        T_surface = brentq(unbalanced, T_sink, T)
+        duty += rest * (T_surface - T_sink)
+        T, W = T - air * (T - T_surface) / (1006 + 1860 * W), W - shed(T_surface)
+        fog = 0.2 * max(W - np.interp(T, grid, saturated), 0.0)  # it falls out in a few steps
+        T, W = T + fog * (2.49e6 if T > 273.15 else 2.83e6) / (1006 + 1860 * W), W - fog
+    return duty, entering - W
+
+
+@pytest.mark.parametrize(
+    ("T", "relative_humidity", "T_sink", "UA_dry"),
+    [
+        (283.15, 0.8, 268.15, 1200),
+        (280.15, 0.87, 271.15, 3500),
+        (275.15, 0.85, 263.15, 1200),
+        (303.15, 0.5, 248.15, 1200),
+        (300.15, 0.3, 268.15, 3500),
+    ],
+)
+def test_water_freezes_where_the_surface_is_below_zero(T, relative_humidity, T_sink, UA_dry):
+    case = cooler(relative_humidity, T_sink=T_sink, UA_dry=UA_dry)
+    case["streams"]["air"] |= {"T": T, "dry_flow": 1}
+    result = cb.run(case)
+    duty, water = frosting(T, relative_humidity, T_sink, UA_dry)
+    assert result.units["coil"]["duty"] == approx(duty, rel=0.01)
+    assert result.units["coil"]["condensate_flow"] == approx(water, rel=0.03)
+    assert "defrosting" in result.warnings[0]
+
+
 def test_a_rating_says_how_to_hold_a_coolers_surface():
     with pytest.raises(cb.InputError, match="UA of coil, give it `surface = true`"):
         cb.run(cooler(0.5, T_off=286) | {"rating": {"free": ["off.T"]}})

@@ -22,7 +22,7 @@ from coldbox.properties.aqueous.water import (
     T_condensing,
     p_condensing,
 )
-from coldbox.properties.medium import Bound, Medium
+from coldbox.properties.medium import Bound
 from coldbox.properties.pure.coolprop_data import read_fluid
 from coldbox.properties.pure.derivatives import SecondOrder
 from coldbox.properties.pure.helmholtz import ideal_gas
@@ -52,14 +52,16 @@ class OnePhaseState(StateEquations):
 
     def first_values(self, values: dict[str, float], known: set[str]) -> list[float]:
         key = surest(known)
-        p, water = max(values["p"], 1.0), values["Water"]
-        T = values["T"] if key == "T" else self.medium.find(p, water, key, values[key])
-        values["h"] = values["h"] if "h" in known else self.medium.formula.value([T, p, water], "h")
+        p, fractions = max(values["p"], 1.0), [values[name] for name in self.medium.components]
+        T = values["T"] if key == "T" else self.medium.find(p, fractions, key, values[key])
+        if "h" not in known:
+            values["h"] = self.medium.formula.value([T, p, *fractions], "h")
         return [T]
 
 
 class Moist(Mixture):
-    components, state_type = ("Water",), OnePhaseState
+    components: tuple[str, ...] = ("Water",)
+    state_type = OnePhaseState
     lacks = ("T_dew", "T_bubble", "superheat", "subcooling")
     edges: tuple[str, ...] = ()
 
@@ -70,10 +72,10 @@ class Moist(Mixture):
     @cached_property
     def formula(self) -> Formula:
         """`at`, which this evaluates far more quickly in numbers."""
-        return Formula(self.at, 3)
+        return Formula(self.at, 2 + len(self.components))
 
-    def find(self, p: float, water: float, name: str, value: float) -> float:
-        return root(lambda T: self.formula.value([T, p, water], name) - value, 100.0, 3000.0)
+    def find(self, p: float, fractions: Sequence[float], name: str, value: float) -> float:
+        return root(lambda T: self.formula.value([T, p, *fractions], name) - value, 100.0, 3000.0)
 
 
 class MoistAir(Moist):
@@ -199,12 +201,12 @@ def _explain_fog(_: int, margin: float, __: float) -> str:
 
 
 class FoggyAir(MoistAir):
-    """Moist air with its condensate, as inside a wet coil. No stream carries it."""
+    """Moist air with its condensate, as inside a wet coil. No stream carries it. `frozen` is
+    the share of the condensate that is ice, which a coil's surface settles, and not the air."""
 
-    name, edges = "moist air", ("dew",)
+    name, edges, components = "moist air", ("dew",), ("Water", "frozen")
 
     def __init__(self) -> None:
-        self.whole: Medium = self
         self._dew = Formula(self._at_dew_point, 2)
 
     def __reduce__(self) -> str:
@@ -216,19 +218,18 @@ class FoggyAir(MoistAir):
 
     frozen = staticmethod(_frozen)
 
-    @staticmethod
-    def frosted(T: Expr) -> Expr:
-        """The share of a coil's surface that is below 0 degC, by its mean temperature."""
-        return clip((T_ZERO + 1 - T) / 2, 0.0, 1.0)
+    def condensate(self, T: Expr, frozen: Expr) -> tuple[Expr, Expr]:
+        """h and s, beside air of this temperature. Ice is no warmer than 0 degC."""
+        T_ice, fusion = clip(T, 1.0, T_ZERO), frozen * HEAT_OF_FUSION
+        parts = ((1 - frozen) * CP_LIQUID, maximum(T, T_ZERO)), (frozen * CP_ICE, T_ice)
+        h = sum(cp * (own - T_TRIPLE) for cp, own in parts)
+        s = sum(cp * log(own / T_TRIPLE) for cp, own in parts)
+        return shared(h - fusion), s - fusion / T_TRIPLE
 
-    def condensate(self, T: Expr) -> tuple[Expr, Expr]:
-        cp, fusion = CP_LIQUID + _frozen(T) * (CP_ICE - CP_LIQUID), _frozen(T) * HEAT_OF_FUSION
-        s = cp * log(maximum(T, 1.0) / T_TRIPLE) - fusion / T_TRIPLE
-        return cp * (T - T_TRIPLE) - fusion, s
-
-    def at(self, T: Expr, p: Expr, water: Expr) -> SimpleNamespace:
+    def at(self, T: Expr, p: Expr, water: Expr, frozen: Expr = 0.0) -> SimpleNamespace:
         left = self.gas_left(T, p, {"Water": water})["Water"]
-        gas, share, (h, s) = super().at(T, p, left), (1 - water) / (1 - left), self.condensate(T)
+        gas, share = super().at(T, p, left), (1 - water) / (1 - left)
+        h, s = self.condensate(T, frozen)
         return SimpleNamespace(
             h=h + share * (gas.h - h), s=s + share * (gas.s - s), volume=share * gas.volume
         )

@@ -28,7 +28,9 @@ class RegeneratorBed(Standalone, Bed):
     parameters = {
         "fluid": Parameter(FluidName(), "Helium"),
         "p": Parameter(q.PRESSURE, 2.5e6),
-        "mass_flow": Parameter(q.MASS_FLOW.within(above=0), 0.04, "during a blow"),
+        "mass_flow": Parameter(
+            q.MASS_FLOW.within(above=0), 0.04, "in a blow; the mean of both ends"
+        ),
         "T_hot_in": Parameter(q.TEMPERATURE, 300.0),
         "T_cold_in": Parameter(q.TEMPERATURE, 80.0),
         "inlet_swing": Parameter(

@@ -24,7 +24,7 @@ from coldbox.unit_models.exchangers.profile.along import Channel
 from coldbox.unit_models.exchangers.profile.function import Arrays
 from coldbox.unit_models.exchangers.profile.nodes import Nodes
 from coldbox.unit_models.exchangers.profile.passage import PHASES
-from coldbox.unit_models.exchangers.wet_coil import IN_SERIES
+from coldbox.unit_models.exchangers.wet_coil import CONDENSING, IN_SERIES
 from coldbox.unit_models.limit import Limit
 
 SIDES = ("hot", "cold")
@@ -108,7 +108,8 @@ class Films:
             return {"area": sides[0] + sides[1]}
         p, water = air.p[:, nodes.panels.calls, :1], air.composition["Water"][:, nodes.panels.calls]
         found = IN_SERIES(nodes.differences, *sides, nodes.T_hot, p, water)
-        return dict(zip(("area", "air_ntu"), found.several(["resistance", "air_ntu"]), strict=True))
+        names = ["area", "air_ntu", *CONDENSING]
+        return dict(zip(names, found.several(names), strict=True))
 
     def columns(self, nodes: Nodes, given: Arrays) -> Arrays:
         return {}

@@ -28,6 +28,7 @@ from coldbox.unit_models.exchangers.sizing.geometry import Sizing
 from coldbox.unit_models.exchangers.wet_coil import (
     CONDENSATE,
     cooled_ends,
+    cooled_to,
     frost,
     frost_margins,
     shed,
@@ -163,8 +164,8 @@ class HeatExchanger(Counterflow):
         passes = 1.0 if self.arrangement == "crossflow" else passes
         self.compare(channels, surface, self.mean_difference_of == "ends", passes)
         if warm is not hot_in:
-            shed(self, hot_in, hot_out, self._air_ntu(hot_in, cooled))
-        self._passages = (warm, cooled), (cold_in, cold_out)
+            shed(self, hot_in, hot_out, self.along, self._air_ntu(hot_in, cooled))
+        self._passages = (warm, cooled_to(cooled, cold_in.T)), (cold_in, cold_out)
         if self.has("effectiveness"):
             add_effectiveness(self, *self._passages)
         self.ends_apart = Limit(

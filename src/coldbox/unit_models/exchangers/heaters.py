@@ -166,20 +166,13 @@ class Cooler(_OneSidedExchanger):
             along = self.face_along(
                 stream, self.T_sink, wrongly, wet_surface(self, against_air=False)
             )
-            shed(self, inlet, outlet, (inlet.h - end.h) * along.found["integral", "air_ntu"])
+            shed(self, inlet, outlet, along, (inlet.h - end.h) * along.found["integral", "air_ntu"])
         elif self.has("T_sink"):
             self._face(stream, self.T_sink, wrongly)
         else:
             self.face_anything("T_sink", minimum(inlet.T, outlet.T))
         if self.has("cool_to"):
-            self.target = Point("state at cool_to")
-            self.target.at(end.medium, outlet.p, inlet.composition)
-            self.at_target = Constraint(expr=self.cool_to == self.target.T)
-            self.idles = Constraint(
-                expr=minimum(inlet.T, self.cool_to) == outlet.T
-                if is_coil
-                else end.h == minimum(inlet.h, self.target.h)
-            )
+            self._cool_to(inlet, outlet)
             if not self.is_given("duty"):  # or a search would take an idle one for a plant at rest
                 self.duty.kind = POWER.within()
         heat = Exchange("load" if self.delivers else "heat", -self.duty, -self.duty / self.T_sink)
@@ -187,6 +180,15 @@ class Cooler(_OneSidedExchanger):
         self.reversed_duty = Limit(
             POWER, self.duty, at_least=0.0, why="this cooler would have to add {excess}"
         )
+
+    def _cool_to(self, inlet: Stream, outlet: Stream) -> None:
+        if inlet.medium.draining() is not None:
+            self.idles = Constraint(expr=minimum(inlet.T, self.cool_to) == outlet.T)
+            return
+        self.target = Point("state at cool_to")
+        self.target.at(outlet.medium, outlet.p, inlet.composition)
+        self.at_target = Constraint(expr=self.cool_to == self.target.T)
+        self.idles = Constraint(expr=outlet.h == minimum(inlet.h, self.target.h))
 
     @property
     def delivers(self) -> bool:

@@ -48,7 +48,7 @@ UNEVEN_CP = 1.5
 state, and the screens were measured on a nearly perfect gas."""
 BREATHING = 0.1
 """The share of a blow by which the gas in the voids may change in mass. The flow is taken as even
-along the bed, and at this share that moves the ineffectiveness by about a tenth."""
+along the bed, and at this share that moves the ineffectiveness by 2 %."""
 SHORT = 0.03
 """K."""
 FLOORS = {"ineffectiveness": 1e-4}
@@ -300,9 +300,9 @@ class Regenerator(Bed):
     - The mesh has the surface `F = 4 (1 - e) / d` in each unit of volume, the hydraulic diameter
       `d_h = 4 e / F`, and the mass velocity `G = m / (e A)`.
     - Along its flow, the gas follows `e rho_g c_p dT_g/dt + (m / A) dh/dx = a F (T_m - T_g)`. The
-      voids hold the mean of both gases, at a density that goes as 1 / T. The flow m is the same
-      along the bed. Where that gas shrinks and swells by over a tenth of a blow, as helium does
-      between 60 and 20 K, the bed breaks the limit `breathing`.
+      voids hold the mean of both gases, at a density that goes as 1 / T. The flow m is the mean of
+      the bed's two ends. Where that gas shrinks and swells by over a tenth of a blow, as helium
+      does between 60 and 20 K, the bed breaks the limit `breathing`.
     - The matrix follows `(1 - e) rho c dT_m/dt = k d2T_m/dx2 + a F (T_g - T_m)`, and its ends are
       insulated.
     - Gedeon and Wood's screens have `Nu = (1 + 0.99 Pe^0.66) e^1.79` and

@@ -84,7 +84,7 @@ class MultistageCompressor(GasCompressor):
             stage.saturation = Limit(
                 SPECIFIC_ENERGY,
                 cooled.h,
-                at_least=draining.whole.boundaries(state.p, state.composition)["dew"],
+                at_least=draining.boundaries(state.p, state.composition)["dew"],
                 why="water would fall out in an intercooler; use compressors with coolers between",
                 label="dry_suction",
             )

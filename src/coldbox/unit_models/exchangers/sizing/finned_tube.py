@@ -39,7 +39,7 @@ from coldbox.unit_models.exchangers.sizing.duct import SMOOTH_TUBE
 from coldbox.unit_models.exchangers.sizing.fins import Block
 from coldbox.unit_models.exchangers.sizing.hardware import DETAIL, EXTENT, Hardware
 from coldbox.unit_models.exchangers.sizing.two_phase import Figures, Film
-from coldbox.unit_models.exchangers.wet_coil import next_latent
+from coldbox.unit_models.exchangers.wet_coil import CONDENSING, condensing, next_latent
 
 ALUMINIUM, COPPER = 2700.0, 8940.0
 """kg/m^3."""
@@ -72,7 +72,8 @@ def _in_series(is_wet: bool, difference: Expr, air: Expr, *rest: Expr) -> Simple
         if is_wet:
             drop = shared(a.sqrt(difference**2 + 1e-4) / (whole * film))
             latent = next_latent(latent, drop, T, p, water, cp)
-    return SimpleNamespace(resistance=whole)
+    shed = condensing(latent, T - drop, a.sqrt(difference**2 + 1e-4), whole) if is_wet else {}
+    return SimpleNamespace(resistance=whole, **shed)
 
 
 @cache
@@ -98,10 +99,13 @@ class Coil:
         air, friction = found.several(["film", "friction"])
         moisture = state.T, state.p, way.composition.get("Water", 0.0), gas.cp
         whole = in_series(nodes.differences, air, *map(given.get, WALL), *film, *moisture)
-        area = shared(given["margin"] * whole.resistance)
+        names = CONDENSING if state.medium is FOGGY_AIR else ()
+        resistance, *shed = whole.several(["resistance", *names])
+        area = shared(given["margin"] * resistance)
         found = {f"{self.outside}_friction": friction, f"{self.inside}_friction": film.gradient}
         found |= {"air_film": air / gas.cp}
-        return {name: area * x for name, x in found.items()} | {"area": area}
+        found = {name: area * x for name, x in found.items()}
+        return found | {"area": area} | dict(zip(names, shed, strict=True))
 
     def columns(self, nodes: Nodes, given: Arrays) -> Arrays:
         states = dict(zip(SIDES, nodes.states, strict=True))

@@ -163,8 +163,8 @@ class PlateFin(Sizing):
 
     The fit is of Re = 120 to 10,000. Slower flow ends with the film and the friction of a plain
     duct. In faster flow j goes as `Re^-0.2` and f as `Re^-0.1`. The limit `beyond_data` keeps a
-    mean Re under 100,000, and s/h = 0.1 to 1.5, t/l = 0.006 to 0.1, t/s = 0.02 to 0.25 and l/s = 0.8
-    to 12.
+    mean Re under 100,000, and s/h = 0.1 to 1.5, t/l = 0.006 to 0.1, t/s = 0.02 to 0.25 and
+    l/s = 0.8 to 12.
     """
 
     parameters = {
