@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
+from helpers import through
 from matplotlib.figure import Figure
 from pytest import approx
 
 import coldbox as cb
+from coldbox import unit_models as u
 from coldbox.reports.page import page
 from coldbox.reports.process_diagram import ProcessDiagram
 from coldbox.reports.state_chart import StateChart
@@ -72,6 +74,18 @@ def test_the_isotherms_of_a_chart_are_coolprops():
         points = [(p, h) for p, h in zip(line["p"], line["h"], strict=True) if p > 0 and h > 0]
         T = [PropsSI("T", "P", p, "H", h, "R290") for p, h in points]
         assert max(T) - min(T) < 0.5  # a line's width
+
+
+def test_a_blends_isotherms_bend_at_its_bubble_and_dew_points():
+    fluid = "R32[0.5]&R1234yf[0.5]"
+    result = through(
+        u.Valve(), {"fluid": fluid, "mass_flow": 1, "p": 2e6, "T": 295}, {"p": 4e5}
+    ).solve()
+    chart = StateChart(result)
+    line = next(line for _, label, line in chart.isolines("h", chart.view()) if label == "300 K")
+    for quality in (0, 1):
+        corner = PropsSI("P", "T", 300, "Q", quality, fluid)
+        assert min(abs(line["p"] / corner - 1)) < 0.002
 
 
 def test_a_cold_box_runs_from_warm_to_cold():

@@ -73,6 +73,7 @@ IN_WORDS = {
         "momentum_balance": "The drop is the integral of friction, acceleration and weight",
         "exit_velocity": "The mass velocity over the density at the exit",
         "charge": "The volume times the mean density of the two ends",
+        "beyond_data": "The fluid's viscosity is known at both ends, and the laws of friction hold",
         "choked": "The flow does not reach the speed of sound before the end",
     },
     "psa": {

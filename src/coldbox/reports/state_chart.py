@@ -169,7 +169,20 @@ class StateChart:
                 si = unit.zero + level * unit.size
                 h = [np.interp(si, each[key], each["h"], np.nan, np.nan) for each in isobars]
                 label = f"{level:g} {unit.symbol}" if key == "T" else f"s = {level:g}"
-                yield Isoline(key, label, {"p": pressures, "h": np.array(h)})
+                yield Isoline(key, label, self._with_corners(pressures, np.array(h), key, si))
+
+    def _with_corners(self, p: np.ndarray, h: np.ndarray, key: str, level: float) -> Line:
+        """A blend has too few isobars to show where a line bends at the dome."""
+        if self.dome is None or not self.fractions:
+            return {"p": p, "h": h}
+        above = self.dome[key] - level
+        (i,) = np.nonzero(above[:-1] * above[1:] < 0)
+        share = above[i] / (above[i] - above[i + 1])
+        p_corner, h_corner = (
+            x[i] + share * np.diff(x)[i] for x in (self.dome["p"], self.dome["h"])
+        )
+        order = np.argsort(p := np.append(p, p_corner))
+        return {"p": p[order], "h": np.append(h, h_corner)[order]}
 
     @np.errstate(all="ignore")
     def qualities(self, view: Mapping[str, tuple[float, float]]) -> Iterator[Isoline]:

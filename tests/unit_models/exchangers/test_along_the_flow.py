@@ -9,9 +9,12 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from helpers import exchanger, solved, through
 from pytest import approx
+from scipy.optimize import brentq
 
 import coldbox as cb
 from coldbox import unit_models as u
+from coldbox.properties.solids.metals import METALS
+from coldbox.unit_models.exchangers.sizing import plate_fin
 
 
 @pytest.mark.parametrize(
@@ -57,7 +60,7 @@ def test_condensing_in_a_coil():
     ratio = 0.023 / 0.021 * (cp * viscosity / conductivity) ** -0.08
     resistance = np.trapezoid(1 / (ratio * np.array(films)), qualities) / 0.98
     assert hx["area"] == approx(hx["UA"] * 10 / 8 * resistance, rel=0.01)
-    unit = u.HeatExchanger(u.CoiledTube(heat_leak=False, fin_factor=0.5, shell_mass_velocity=1))
+    unit = u.HeatExchanger(u.CoiledTube(heat_leak=False, fin_factor=0.02, shell_mass_velocity=1))
     hx = solved(
         exchanger(unit, hot, {"quality": 0.01}, cold | {"mass_flow": 2, "quality": 0.5}, {})
     )["units"]["hx"]
@@ -73,6 +76,50 @@ def test_condensing_in_a_coil():
         gradients, np.interp(qualities, [0, 0.1], np.divide([A, B], list(ends)))
     )
     assert hx["pressure_drop_hot"] == approx(np.mean(gradients) * hx["tube_length"], rel=0.05)
+
+
+@pytest.mark.parametrize("kind", ["coiled_tube", "plate_fin"])
+def test_a_reboiler_has_liu_and_wintertons_bubbles(kind):
+    """Nitrogen condenses 13 K above nitrogen that boils, and both are about half vapour."""
+    hot = {"fluid": "Nitrogen", "mass_flow": 1, "p": 5e5, "quality": 0.51}
+    cold = hot | {"p": 1.5e5, "quality": 0.49}
+    bare = {"heat_leak": False, "pressure_drop": False, "area_margin": 0}
+    unit = u.HeatExchanger({"coiled_tube": u.CoiledTube, "plate_fin": u.PlateFin}[kind](**bare))
+    hx = solved(exchanger(unit, hot, {"quality": 0.49}, cold, {}))["units"]["hx"]
+    is_coil, d = kind == "coiled_tube", hx.get("hydraulic_diameter", 0.004)
+
+    def liquid(p, G, d, law):
+        density, viscosity, k, Pr = PropsSI(["D", "V", "L", "Prandtl"], "P", p, "Q", 0, "Nitrogen")
+        Re, expansion = G * d / viscosity, density / PropsSI("D", "P", p, "Q", 1, "Nitrogen") - 1
+        nusselt = (
+            law(Re, Pr)
+            if is_coil
+            else plate_fin._strip_fins(Re, Pr, 1.5 / 6.3, 0.15 / 3.2, 0.1).nusselt
+        )
+        return nusselt * k / d, Re, Pr, expansion
+
+    def finned(alpha, p):
+        metal = METALS["aluminium_3003"].at.value(
+            [PropsSI("T", "P", p, "Q", 0, "Nitrogen")], "conductivity"
+        )
+        m_l = math.sqrt(2 * alpha / (metal * 0.15e-3)) * 6.3e-3 / 2
+        return alpha if is_coil else alpha * (1 - 6.3 / 7.8 * (1 - math.tanh(m_l) / m_l))
+
+    in_tube = (150, 0.008) if is_coil else (30, d)
+    alone, _, _, expansion = liquid(5e5, *in_tube, lambda Re, Pr: 0.023 * Re**0.8 * Pr**0.35)
+    condensing = finned(alone * math.sqrt(1 + expansion / 2), 5e5)
+    alone, Re, Pr, expansion = liquid(
+        1.5e5, 6, d, lambda Re, Pr: max(0.168 * Re**0.7 * Pr**0.33, 3.66)
+    )
+    F = (1 + Pr * expansion / 2) ** 0.35
+    warm, cool = (0.8, 2.5) if is_coil else (1 / 6, 5 / 6)  # their shares of the area
+
+    def unused(flux):
+        bubbles = ht.Cooper(1.5e5, 3.3958e6, 28.013, q=flux / cool)
+        alpha = math.hypot(F * alone, bubbles / (1 + 0.055 * F**0.1 * Re**0.16))
+        return hx["pinch"] - flux / (warm * condensing) - flux / (cool * finned(alpha, 1.5e5))
+
+    assert hx["area"] == approx(hx["duty"] / brentq(unused, 1, 1e7), rel=0.005)
 
 
 def test_laminar_flow_in_a_coil():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from helpers import exchanger, solved
-from ht import Boyko_Kruzhilin, Liu_Winterton
+from ht import Boyko_Kruzhilin, Cooper, Liu_Winterton
 from pytest import approx
 
 import coldbox as cb
@@ -52,7 +52,7 @@ def test_a_condenser_reboiler_against_a_sum_over_its_qualities():
     d, (a, b, c) = result["units"]["hx"]["hydraulic_diameter"], (s / h, t / strip, t / s)
     nist_3003 = (-0.172667, 1.63939, -6.18721, 11.9165, -12.6905, 7.4624, -1.1437, 0.63736)
     warm, cool = 10 ** np.polyval(nist_3003, np.log10([96.4, 91.2]))
-    z, resistance = (np.arange(200) + 0.5) / 200, 0
+    z, sides = (np.arange(200) + 0.5) / 200, []
     leaving = result["streams"]["cold_out"]["quality"]
     for side in (
         SimpleNamespace(G=30, m=1.0, p=6e5, x=0.9 - 0.8 * z, boils=False, metal=warm),
@@ -67,9 +67,22 @@ def test_a_condenser_reboiler_against_a_sum_over_its_qualities():
         gain = (1 + side.x * expansion) ** 0.5
         gain = (1 + side.x * liquid.prandtl * expansion) ** 0.35 if side.boils else gain
         alpha = gain * j * side.G * liquid.cp / liquid.prandtl ** (2 / 3)
-        m_l = np.sqrt(2 * alpha / (side.metal * t)) * h / 2
-        resistance += d * side.G / side.m / (4 * alpha * (s + h * np.tanh(m_l) / m_l) / (s + h))
-    hx = result["units"]["hx"]
+        side.alpha, side.perimeter = alpha, 4 * side.m / (side.G * d)
+        side.suppression = 1 / (1 + 0.055 * gain**0.1 * Re**0.16)
+        sides.append(side)
+    hx, per_metre = result["units"]["hx"], 1.0
+    for _ in range(40):
+        resistance = 0
+        for side in sides:
+            bubbles = (
+                side.boils
+                * Cooper(side.p, 3.3958e6, 28.013, q=1.0)
+                * (per_metre / side.perimeter) ** 0.67
+            )
+            alpha = np.hypot(side.alpha, side.suppression * bubbles)
+            m_l = np.sqrt(2 * alpha / (side.metal * t)) * h / 2
+            resistance += (s + h) / (side.perimeter * alpha * (s + h * np.tanh(m_l) / m_l))
+        per_metre = hx["mean_difference"] / resistance
     assert hx["length"] == approx(hx["UA"] * resistance.mean(), rel=0.015)
 
 

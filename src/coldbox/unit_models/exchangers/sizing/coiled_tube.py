@@ -27,7 +27,12 @@ from coldbox.unit_models.exchangers.sizing.geometry import (
     return_flow,
 )
 from coldbox.unit_models.exchangers.sizing.hardware import DETAIL
-from coldbox.unit_models.exchangers.sizing.two_phase import LAMINAR_NUSSELT, Figures
+from coldbox.unit_models.exchangers.sizing.two_phase import (
+    LAMINAR_NUSSELT,
+    Figures,
+    resistance,
+    with_bubbles,
+)
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.piping import friction
 from coldbox.unit_models.ranges import Margin, within
@@ -80,8 +85,8 @@ def _bank_gradient(G: Expr, d: Expr, phase: Figures, across: Expr, along: Expr) 
 
 TUBE = Duct(_tube_film, _tube_gradient)
 WINDINGS = {
-    "wire_finned": Duct(_winding_film, _winding_gradient),
-    "smooth": Duct(_bank_film, _bank_gradient, shape=2),
+    "wire_finned": Duct(_winding_film, _winding_gradient, boiling=with_bubbles),
+    "smooth": Duct(_bank_film, _bank_gradient, shape=2, boiling=with_bubbles),
 }
 USUAL_PITCH, PITCH_RANGE = 1.25, (1.2, 3.0)
 """Of smooth tubes, in their diameters."""
@@ -96,11 +101,14 @@ class Winding:
     def integrands(self, nodes: Nodes, given: Arrays) -> Arrays:
         (hot, cold), shape = nodes.at_panels, [given[n] for n in ("across", "along") if n in given]
         tube, forward, *_ = TUBE.film(*hot, given["hot_G"], given["hot_d"])
-        winding, back, *_ = WINDINGS[self.kind].film(
-            *cold, given["cold_G"], given["cold_d"], *shape
-        )
-        area = shared(given["in_tube"] / tube + given["outside"] / winding)
-        return {"area": area, "hot_friction": area * forward, "cold_friction": area * back}
+        winding = WINDINGS[self.kind].film(*cold, given["cold_G"], given["cold_d"], *shape)
+        others = given["in_tube"] / given["outside"] / tube
+        area = shared(given["outside"] * resistance(nodes.differences, others, winding))
+        return {
+            "area": area,
+            "hot_friction": area * forward,
+            "cold_friction": area * winding.gradient,
+        }
 
     def columns(self, nodes: Nodes, given: Arrays) -> Arrays:
         pairs = zip(("hot", "cold"), nodes.states, strict=True)

@@ -67,34 +67,57 @@ def _strip_fins(Re: Expr, Pr: Expr, *shape: Expr) -> SimpleNamespace:
     )
 
 
+def _finned(alpha: Expr, metal: Expr, *fins: Expr) -> SimpleNamespace:
+    """A film times the efficiency of the surface. `metal` is the fins' conductivity."""
+    height, spacing, thickness, _ = fins
+    m_l = shared(sqrt(2 * absolute(alpha) / (metal * thickness)) * height / 2)
+    fin_efficiency = (2 / (1 + exp(-2 * m_l)) - 1) / m_l  # tanh(m l) / (m l)
+    return SimpleNamespace(film=alpha * (1 - height / (height + spacing) * (1 - fin_efficiency)))
+
+
 def _film(change: str | None, G: Expr, d: Expr, *rest: Expr) -> SimpleNamespace:
-    """Of one passage at one node. `change` says whether it may be "condensing" or "boiling", and
-    `metal` is the fins' conductivity."""
-    (height, spacing, thickness, strip), (metal, quality, glide, *figures) = rest[:4], rest[4:]
+    """Of one passage at one node. `change` says whether it may be "condensing" or "boiling"."""
+    fins, (metal, quality, glide, *figures) = rest[:4], rest[4:]
     liquid, vapour = two_phase.Figures(*figures[:4]), two_phase.Figures(*figures[4:])
+    height, spacing, thickness, strip = fins
     shape = [shared(x) for x in (spacing / height, thickness / strip, thickness / spacing)]
 
     def alone(phase: two_phase.Figures, share: Expr) -> Expr:
         Re = share * G * d / phase.viscosity
         return _strip_fins(Re, phase.prandtl, *shape).nusselt * phase.conductivity / d
 
-    def finned(alpha: Expr) -> Expr:
-        """Times the efficiency of the surface."""
-        m_l = shared(sqrt(2 * absolute(alpha) / (metal * thickness)) * height / 2)
-        fin_efficiency = (2 / (1 + exp(-2 * m_l)) - 1) / m_l  # tanh(m l) / (m l)
-        return shared(alpha * (1 - height / (height + spacing) * (1 - fin_efficiency)))
-
     pairs = zip(liquid, vapour, strict=True)
     mean = two_phase.Figures(*(shared((1 - quality) * a + quality * b) for a, b in pairs))
-    dry = wet = finned(alone(mean, 1.0))
+    dry = bare = shared(alone(mean, 1.0))
+    through_vapour = 0 * dry
     if change is not None:
-        wet = finned(
-            getattr(two_phase.film_coefficients(alone, liquid, vapour, quality, glide), change)
-        )
-    return SimpleNamespace(dry=dry, wet=wet, f=_strip_fins(G * d / mean.viscosity, 1.0, *shape).f)
+        films = two_phase.film_coefficients(alone, liquid, vapour, quality, glide)
+        bare, through_vapour = shared(getattr(films, change)), films.through_vapour
+    return SimpleNamespace(
+        dry=_finned(dry, metal, *fins).film,
+        wet=_finned(bare, metal, *fins).film,
+        f=_strip_fins(G * d / mean.viscosity, 1.0, *shape).f,
+        bare=bare,
+        through_vapour=through_vapour,
+    )
+
+
+def _bubbling(difference: Expr, over_hot: Expr, *rest: Expr) -> SimpleNamespace:
+    """A finned film with its bubbles. `over_hot` is the conductance of the cold side without them,
+    over that of the hot side. The fins' efficiency and the heat flux are settled in turns."""
+    (bare, bubbles, through_vapour), fins = rest[:3], rest[3:]
+    alpha, finned = bare, shared(_finned(bare, *fins).film)
+    others = shared(over_hot / finned)
+    for _ in range(3):
+        behind = shared(others + 1 / finned - 1 / alpha)
+        whole = two_phase.in_series(difference, behind, bare, 0.0, bubbles, through_vapour, 0.67)
+        alpha = shared(1 / (whole.resistance - behind))
+        finned = shared(_finned(alpha, *fins).film)
+    return SimpleNamespace(film=finned)
 
 
 FILMS = {change: Formula(partial(_film, change), 17) for change in (None, *WET.values())}
+BUBBLING = Formula(_bubbling, 10)
 FINS = ("fin_height", "fin_spacing", "fin_thickness", "strip_length")
 
 
@@ -115,18 +138,27 @@ class Core:
     material: str
 
     def integrands(self, nodes: Nodes, given: Arrays) -> Arrays:
-        d, conductances, parts = given["d"], dict[str, Expr](), []
+        d, fins, conductances = given["d"], [given[name] for name in FINS], dict.fromkeys(WET, 0.0)
+        parts, boiling = [], []
         for way, state, presence in zip(nodes.ways, nodes.states, _presence(nodes), strict=True):
             label, side = way.passage.label, way.passage.side
             change, glide, wetness = two_phase.regime(way[nodes.panels.calls], state)
             G, figures = given[f"{label}_G"], state.of_phases(two_phase.FIGURES)
             metal = metals.METALS[self.material].at(state.T).conductivity
-            film = FILMS[change](G, d, *map(given.get, FINS), metal, state.quality, glide, *figures)
-            dry, wet, f = film.several(["dry", "wet", "f"])
+            film = FILMS[change](G, d, *fins, metal, state.quality, glide, *figures)
+            dry, wet, f, bare, by_glide = film.several(
+                ["dry", "wet", "f", "bare", "through_vapour"]
+            )
             perimeter = shared(presence * 4 * given[f"{label}_section"] / d)
-            alpha = dry + wetness * (wet - dry)
-            conductances[side] = conductances.get(side, 0.0) + perimeter * alpha
+            conductances[side] = conductances[side] + perimeter * (dry + wetness * (wet - dry))
             parts.append((label, presence, perimeter, 2 * G**2 / d * f / state.density))
+            if change == "boiling":
+                bubbles = two_phase.bubbles(state, G, d)
+                boiling.append((perimeter * wetness, wet, (bare, bubbles, by_glide, metal, *fins)))
+        over_hot = shared(conductances["cold"] / conductances["hot"])
+        for perimeter, wet, own in boiling:
+            gain = BUBBLING(nodes.differences, over_hot, *own).film - wet
+            conductances["cold"] = conductances["cold"] + perimeter * gain
         length = shared(given["margin"] * sum(1 / each for each in conductances.values()))
         found = {"length": length, "area": length * sum(part[2] for part in parts)}
         for label, presence, _, gradient in parts:

@@ -1,15 +1,15 @@
 """Film coefficients of a stream that boils or condenses, from those of its phases in the same duct.
 
 Condensing is by Boyko and Kruzhilin, Int. J. Heat Mass Transfer 10 (1967) 361. Boiling is by
-Liu and Winterton, Int. J. Heat Mass Transfer 34 (1991) 2759, with Cooper's bubbles. Those add
-little at the few kelvin of a cold box, whose surfaces leave them out. A blend's vapour must also be
-cooled or warmed along the glide, which adds the resistance of Silver (1947) and of Bell and Ghaly
-(1973).
+Liu and Winterton, Int. J. Heat Mass Transfer 34 (1991) 2759, with Cooper's bubbles. A blend's
+vapour must also be cooled or warmed along the glide, which adds the resistance of Silver (1947) and
+of Bell and Ghaly (1973).
 
 In coiled tubes, plate fins and the recuperator, at the quality x:
 
 - A condensing film is that of the whole flow as a liquid, times `sqrt(1 + x (rho_l / rho_v - 1))`.
-- A boiling film is the same liquid film, times `(1 + x Pr_l (rho_l / rho_v - 1))^0.35`.
+- A boiling film is the same liquid film, times `(1 + x Pr_l (rho_l / rho_v - 1))^0.35`. Its
+  square is added to that of the bubbles' film at the local heat flux, except in the recuperator.
 - A glide adds the resistance `x c_pv (dT/dh) / alpha_v`, where alpha_v is the film of the vapour
   alone. The slope dT/dh is that from bubble to dew point, or in the recuperator the local one.
 """
@@ -124,11 +124,17 @@ def _bubbles(reduced: Expr, molar_mass: Expr, Gd: Expr, x: Expr, *figures: Expr)
 BUBBLES = Formula(_bubbles, 9)
 
 
-def with_bubbles(film: Film, _: Expr, state: State, G: Expr, d: Expr) -> Film:
+def bubbles(state: State, G: Expr, d: Expr) -> Expr:
+    """As in a `Film`."""
     medium, figures = state.medium, state.of_phases(FIGURES)[:5]
     reduced = state.p / medium.flashing(state.T, state.composition)[1]
-    found = BUBBLES(reduced, medium.molar_mass(state.composition), G * d, state.quality, *figures)
-    return film._replace(bubbles=found.film)
+    return BUBBLES(
+        reduced, medium.molar_mass(state.composition), G * d, state.quality, *figures
+    ).film
+
+
+def with_bubbles(film: Film, _: Expr, state: State, G: Expr, d: Expr, *shape: Expr) -> Film:
+    return film._replace(bubbles=bubbles(state, G, d))
 
 
 def in_series(difference: Expr, others: Expr, *film: Expr) -> SimpleNamespace:
