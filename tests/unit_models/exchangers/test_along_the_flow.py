@@ -60,10 +60,9 @@ def test_condensing_in_a_coil():
     ratio = 0.023 / 0.021 * (cp * viscosity / conductivity) ** -0.08
     resistance = np.trapezoid(1 / (ratio * np.array(films)), qualities) / 0.98
     assert hx["area"] == approx(hx["UA"] * 10 / 8 * resistance, rel=0.01)
-    unit = u.HeatExchanger(u.CoiledTube(heat_leak=False, fin_factor=0.02, shell_mass_velocity=1))
-    hx = solved(
-        exchanger(unit, hot, {"quality": 0.01}, cold | {"mass_flow": 2, "quality": 0.5}, {})
-    )["units"]["hx"]
+    unit = u.HeatExchanger(u.CoiledTube(heat_leak=False, fin_factor=0.5, shell_mass_velocity=1))
+    helium = {"fluid": "Helium", "mass_flow": 20, "p": 10e5, "T": 80}
+    hx = solved(exchanger(unit, hot, {"quality": 0.01}, helium, {}))["units"]["hx"]
     phases = dense, vapour[0], viscosity, vapour[1]
     # With Blasius's law for each phase. The winding has nearly all of the resistance here, so each
     # quality takes a like length.
