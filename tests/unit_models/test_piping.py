@@ -3,10 +3,12 @@
 import math
 
 import fluids
+import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from helpers import broken, solved, through
 from pytest import approx
+from scipy.integrate import cumulative_trapezoid
 
 import coldbox as cb
 from coldbox import unit_models as u
@@ -191,3 +193,40 @@ def test_fractions_are_reported_and_swept():
 def test_refusals(build, words):
     with pytest.raises(cb.InputError, match=words):
         build()
+
+
+@pytest.mark.parametrize("p_out", [0.58e5, 1.2e5])
+def test_a_refrigerators_capillary_draws_the_flow_of_a_march(p_out):
+    """The march goes down in pressure, and ends where a further step would take no length."""
+    inlet = {"fluid": "R600a", "p": 5.3e5, "subcooling": 5}
+    unit = u.Pipe(length=3, diameter=7e-4, roughness=1e-6)
+    entering = solved(through(unit, inlet, {"p": p_out}))["streams"]["a"]
+    flow = entering["mass_flow"]
+    G, p = flow / (math.pi * 3.5e-4**2), np.linspace(5.3e5, p_out, 400)
+    liquid, gas = (PropsSI(["H", "D", "V"], "P", p, "Q", x, "R600a").T for x in (0, 1))
+    v = 1 / liquid[1]
+    for _ in range(8):
+        x = np.maximum((entering["h"] - (G * v) ** 2 / 2 - liquid[0]) / (gas[0] - liquid[0]), 0)
+        v = x / gas[1] + (1 - x) / liquid[1]
+    for row, name in enumerate("DV", start=1):
+        liquid[row][x == 0] = PropsSI(name, "P", 5.3e5, "H", entering["h"], "R600a")
+    states = zip(np.maximum(x, 1e-12), liquid[1], gas[1], liquid[2], gas[2], strict=True)
+    friction = np.array([fluids.Muller_Steinhagen_Heck(flow, *s, 7e-4, 1e-6) for s in states])
+    steps = -np.diff(p + G**2 * v) * (1 / friction[1:] + 1 / friction[:-1]) / 2
+    assert steps[steps > 0].sum() == approx(3, rel=0.02)
+
+
+def test_an_oil_that_is_warmed_on_its_way_may_enter_too_thick_to_pass():
+    """At its inlet's viscosity it would lose ten times its pressure."""
+    oil, heat = (
+        {"fluid": "INCOMP::T66", "p": 3e5, "T": 274, "mass_flow": 0.02},
+        {"UA": 3000, "T_ambient": 370},
+    )
+    result = solved(through(u.Pipe(length=40, diameter=0.01, **heat), oil, {}))
+    transfer_units = np.linspace(0, 100, 4001)
+    T = 370 - 96 * np.exp(-transfer_units)
+    density, viscosity, cp = PropsSI(["D", "V", "C"], "T", T, "P", 3e5, "INCOMP::T66").T
+    place = np.minimum(cumulative_trapezoid(0.02 * cp / 3000, transfer_units, initial=0), 1)
+    poiseuille = 128 * viscosity * 0.02 * 40 / (density * math.pi * 0.01**4)
+    assert poiseuille[0] > 10 * 3e5
+    assert 3e5 - result["streams"]["b"]["p"] == approx(np.trapezoid(poiseuille, place), rel=0.05)

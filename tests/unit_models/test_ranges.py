@@ -42,6 +42,16 @@ def test_entropy_scaling_ends_where_liquids_freeze(fluid, T, p, is_beyond):
     ) == is_beyond
 
 
+@pytest.mark.parametrize("model", ["reference", "peng-robinson"])
+@pytest.mark.parametrize("T", [140, 110, 100])
+def test_a_cold_blend_of_like_liquids_has_arrheniuss_viscosity(model, T):
+    found = pipe(fluid=f"Ethane[0.5]&n-Propane[0.5]; model={model}", p=3e6, T=T, mass_flow=1e-3)
+    (drop,) = (unit["pressure_drop"] for unit in found["units"].values())
+    viscosity = drop * math.pi * 0.02**4 / (128 * found["streams"]["a"]["volume_flow"])
+    pure = [PropsSI("V", "P", 3e6, "T", T, name) for name in ("Ethane", "n-Propane")]
+    assert viscosity == approx(math.sqrt(math.prod(pure)), rel=0.1)
+
+
 def test_a_blend_beyond_its_fit_breaks_the_limit_in_a_sized_exchanger_too():
     hot = {"fluid": COLD_BLEND, "mass_flow": 0.1, "p": 3e6, "T": 115.0}
     cold = {"fluid": "Helium", "mass_flow": 0.2, "p": 2e5, "T": 60.0}
@@ -71,7 +81,7 @@ def test_an_optimiser_stops_at_the_end_of_a_correlation():
     study = {"minimize": "hx1.volume", "vary": {"layer_pitch": [0.0105, 0.02]}}
     best = cb.run({"flowsheet": "claude", "parameters": given, "optimize": study})
     assert best.status == "optimal"
-    assert best.parameters["layer_pitch"] == approx(0.98 * 1.2 * 0.010, rel=1e-4)
+    assert best.parameters["layer_pitch"] == approx(1.2 * 0.010, rel=1e-4)
 
 
 @pytest.mark.parametrize(("fluid", "p", "T"), [("Hydrogen", 9e7, 240), ("Air", 2e5, 1500)])

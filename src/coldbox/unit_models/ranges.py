@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import partial
+from operator import add
 from typing import Any, NamedTuple
 
 from coldbox.errors import listing
@@ -11,7 +12,7 @@ from coldbox.quantities import NUMBER, PRESSURE, TEMPERATURE
 from coldbox.unit_models.limit import Limit
 
 REACH = 0.02
-"""The share by which a fit may be used beyond its range."""
+"""The share by which a fit of properties may be used beyond its range."""
 MOST_ESTIMATED = 0.15
 """An estimate may be 30 % off, which at this share adds under 5 % to a blend's error."""
 MOST_ENTROPY = 1.05
@@ -23,13 +24,16 @@ class Margin(NamedTuple):
 
     share: Expr
     known: str
+    reach: float = REACH
 
 
 def within(what: str, figure: Expr, low: float, high: float) -> list[Margin]:
     """Of a figure that a correlation depends on. A `low` of zero is no bound."""
     span = f"from {NUMBER.show(low, 3)} to" if low else "up to"
     text = f"its correlation holds for {what} {span} {NUMBER.show(high, 3)}"
-    return [Margin(1 - figure / high, text)] + ([Margin(figure / low - 1, text)] if low else [])
+    return [Margin(1 - figure / high, text, 0.0)] + (
+        [Margin(figure / low - 1, text, 0.0)] if low else []
+    )
 
 
 def _of_state(state: Any) -> list[Margin]:
@@ -57,8 +61,10 @@ def _of_state(state: Any) -> list[Margin]:
     return found
 
 
-def _beyond(texts: Sequence[str], worst: int, margin: float, _: float) -> str:
-    return f"{texts[worst]}; it is {-margin:.0%} beyond that"
+def _beyond(
+    texts: Sequence[str], reaches: Sequence[float], worst: int, left: float, _: float
+) -> str:
+    return f"{texts[worst]}; it is {NUMBER.show(100 * (reaches[worst] - left), 2)} % beyond that"
 
 
 def keep_within_data(
@@ -74,7 +80,6 @@ def keep_within_data(
         text = f"the properties of {name} are known up to {TEMPERATURE.show(METALS[name].T_max)}"
         margins.append(Margin(1 - T / METALS[name].T_max, text))
     if margins:
-        shares, texts = zip(*margins, strict=True)
-        unit.beyond_data = Limit(
-            NUMBER, Least(shares), at_least=-REACH, why=partial(_beyond, texts), secondary=True
-        )
+        shares, texts, reaches = zip(*margins, strict=True)
+        left, why = Least(list(map(add, shares, reaches))), partial(_beyond, texts, reaches)
+        unit.beyond_data = Limit(NUMBER, left, at_least=0.0, why=why, secondary=True)

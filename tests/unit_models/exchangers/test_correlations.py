@@ -15,6 +15,7 @@ from pytest import approx
 
 import coldbox as cb
 from coldbox.unit_models.exchangers.sizing import coiled_tube, fins, plate_fin, two_phase
+from coldbox.unit_models.exchangers.sizing.duct import SMOOTH_TUBE
 from coldbox.unit_models.exchangers.sizing.two_phase import Figures
 
 UNIT = Figures(1.0, 0.7, 1.0, 1.0)
@@ -166,3 +167,13 @@ def test_a_dense_or_fast_mesh_keeps_in_step_with_a_packed_bed():
 def test_an_open_mesh_has_the_film_of_a_lone_wire():
     (film, _), Pr = screens(0.9, 100)
     assert film == approx(9 * ht.Nu_cylinder_Churchill_Bernstein(100 / 9, Pr), rel=0.2)
+
+
+@pytest.mark.parametrize("Re", [600, 1500, 3500])
+def test_slow_boiling_builds_on_dittus_and_boelters_film(Re):
+    liquid, vapour = (520, 2.5e3, 1.2e-4, 0.1), (10, 1.7e3, 8e-6, 0.016)
+    G, sizes = Re * 1.2e-4 / 0.008, (0.008, 0.4, 0.0, 0.0)
+    found = SMOOTH_TUBE._local("boiling", G, *sizes, *liquid, *vapour).wet
+    flow = G * math.pi * 0.004**2
+    theirs = ht.Liu_Winterton(flow, 0.4, 0.008, 520, 10, 1.2e-4, 0.1, 2.5e3, 44, 5e5, 4e6, 1e-9)
+    assert found == approx(theirs, rel=1e-3)

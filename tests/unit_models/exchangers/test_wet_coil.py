@@ -171,3 +171,17 @@ def test_a_column_of_RH_is_no_remark():
     scenarios = {"air.T": [300], "RH (%)": [85]}
     with pytest.raises(cb.InputError, match=r"did you mean 'air\.relative_humidity'"):
         cb.run(cooler(0.5, T_off=286) | {"sweep": {"scenarios": scenarios}})
+
+
+@pytest.mark.parametrize(
+    ("T", "T_brine", "effectiveness"), [(243.15, 231.15, 0.7), (285.15, 271.15, 0.97)]
+)
+def test_a_frosting_coil_reaches_its_effectiveness(T, T_brine, effectiveness):
+    case = coil(0.9, effectiveness=effectiveness)
+    case["streams"]["air"]["T"] = T
+    case["streams"]["cold"] |= {"fluid": "INCOMP::MEG-55%", "T": T_brine, "mass_flow": 40}
+    result = cb.run(case)
+    entering, least = (HAPropsSI("H", "T", x, "P", P, "R", r) for x, r in ((T, 0.9), (T_brine, 1)))
+    assert result.status == "solved"
+    # The ice that is left behind adds a little.
+    assert 1 < result.units["coil"]["duty"] / (effectiveness * DRY_AIR * (entering - least)) < 1.05

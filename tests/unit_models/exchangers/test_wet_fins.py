@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from helpers import exchanger, solved
-from ht import Boyko_Kruzhilin, Cooper, Liu_Winterton
+from ht import Boyko_Kruzhilin, Cooper, Liu_Winterton, Zuber
 from pytest import approx
 
 import coldbox as cb
@@ -122,3 +122,20 @@ def test_a_blend_of_one_fluid_is_sized_as_that_fluid():
         return solved(exchanger(unit, hot, {"T": 90}, cold, {}))["units"]["hx"]["length"]
 
     assert length("HEOS::Nitrogen[0.999]&Oxygen[0.001]") == approx(length("Nitrogen"), rel=0.03)
+
+
+@pytest.mark.parametrize(("T_hot", "is_blanketed"), [(150, False), (400, True)])
+def test_a_flux_beyond_zubers_breaks_a_limit(T_hot, is_blanketed):
+    hot = {"fluid": "Helium", "mass_flow": 0.05, "p": 20e5, "T": T_hot}
+    cold = {"fluid": "Nitrogen", "mass_flow": 1, "p": 3e5, "quality": 0.1}
+    unit = u.HeatExchanger(u.CoiledTube(fin_factor=1, **LOSSLESS))
+    result = exchanger(unit, hot, {"T": T_hot - 5}, cold, {}).solve()
+    (h_liquid, liquid), (h_vapour, vapour) = (
+        PropsSI(["H", "D"], "P", 3e5, "Q", x, "Nitrogen") for x in (0, 1)
+    )
+    critical = Zuber(
+        PropsSI("I", "P", 3e5, "Q", 0, "Nitrogen"), h_vapour - h_liquid, liquid, vapour, 0.149
+    )
+    hx = result.units["hx"]
+    assert (hx["duty"] / hx["area"] > critical) == is_blanketed
+    assert [entry["limit"] for entry in result.violated] == ["film_boiling"] * is_blanketed

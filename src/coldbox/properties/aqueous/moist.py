@@ -84,7 +84,7 @@ class MoistAir(Moist):
 
     name, chart, quality = "MoistAir", "mollier", 1.0
     composition_name, remainder = "humidity", "dry air"
-    T_range, boiling_range, p_max = (233.15, 1500.0), (273.15, 373.15), 1e6
+    T_range, boiling_range, p_max = (203.15, 1500.0), (273.15, 373.15), 1e6
     typical = {"p": ATMOSPHERE, "T": 320.0, "h": 1e5, "s": 300.0, "cp": 1050.0, "fraction": 0.02}
     typical |= {"volume": 0.85, "spread of p": 0.5, "spread of fraction": 0.05}
 

@@ -177,6 +177,8 @@ class CubicPhase:
     def residual_s(self) -> Expr:
         return shared(R * log(self.free / self.v) + self._a_by_ln_T * self._integral / self.T)
 
+    transport_s = residual_s
+
     @property
     def residual_cp(self) -> Expr:
         slopes = [shared(x * slope) for x, slope in zip(self.x, self._at.slope, strict=True)]

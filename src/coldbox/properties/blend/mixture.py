@@ -55,6 +55,10 @@ class Phase(Protocol):
         """Above that of the ideal gas at the same T and v."""
 
     @property
+    def transport_s(self) -> Expr:
+        """That residual entropy which its viscosity and conductivity follow."""
+
+    @property
     def residual_cp(self) -> Expr: ...
 
     @property

@@ -237,6 +237,12 @@ class MultifluidPhase:
     def residual_s(self) -> Expr:
         return shared(R * (self.alpha.x - self.alpha.value))
 
+    @cached_property
+    def transport_s(self) -> Expr:
+        """Without the departure functions. In a cold liquid they can make it turn back."""
+        own = (a - b for a, b in zip(self._each["x"], self._each["value"], strict=True))
+        return shared(R * sum(x * each for x, each in zip(self.x, own, strict=False)))
+
     @property
     def residual_cp(self) -> Expr:
         alpha, bulk_modulus = self.alpha, sqrt(self.bulk_modulus**2 + 1e-8)

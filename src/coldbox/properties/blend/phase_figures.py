@@ -33,11 +33,11 @@ class Figures:
 
     def _transport(self, name: str) -> Expr:
         phase, fluids = self._phase, self._mixture.scalings
-        return transport(name, fluids, phase.x, phase.T, 1 / phase.v, -phase.residual_s / R)
+        return transport(name, fluids, phase.x, phase.T, 1 / phase.v, -phase.transport_s / R)
 
     @property
     def reach(self) -> Expr:
-        return reach(self._mixture.scalings, self._phase.x, -self._phase.residual_s / R)
+        return reach(self._mixture.scalings, self._phase.x, -self._phase.transport_s / R)
 
     @cached_property
     def viscosity(self) -> Expr:

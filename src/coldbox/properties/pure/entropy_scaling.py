@@ -55,6 +55,12 @@ class Scaling:
     """Up to which they were fitted."""
     is_estimated: bool
 
+    @property
+    def steepening(self) -> float:
+        """By how much the last slope of the viscosity's curve exceeds its mean slope."""
+        terms = zip(self.residual["viscosity"], POWERS, strict=True)
+        return max(sum(a * (k - 1) * self.most_entropy ** (k - 1) for a, k in terms), 0.0)
+
     def of_gas(self, name: str, T: Expr) -> Expr:
         low, high = self.ln_T_range
         return exp(horner(self.dilute[name], clip((2 * log(T) - low - high) / (high - low), -1, 1)))
@@ -83,7 +89,8 @@ def transport(
             for root, M in zip(roots, masses, strict=True)
         ]
         dilute += x_i * fluid.of_gas(name, T) / _dot(x, hindrance)
-    # Beyond its data a fluid's curve goes on in proportion, as a polynomial would swing.
+    # Beyond its data a fluid's curve goes on in proportion, as a polynomial would swing. That of
+    # the viscosity, which steepens as a liquid thickens, keeps its last slope.
     reached = [clip(entropy, 0.0, fluid.most_entropy) for fluid in fluids]
     own = [
         entropy * _dot(fluid.residual[name], [(s + 1e-9) ** (k - 1) for k in POWERS])
@@ -91,6 +98,10 @@ def transport(
     ]
     scaled, molar_mass = _dot(x, own), _dot(x, masses)
     if name == "viscosity":
+        beyond = [
+            fluid.steepening * (entropy - s) for fluid, s in zip(fluids, reached, strict=True)
+        ]
+        scaled += _dot(x, beyond)
         scaled = exp(scaled) - 1
     return shared(dilute + scaled * _scale(name, T, density, entropy, molar_mass))
 

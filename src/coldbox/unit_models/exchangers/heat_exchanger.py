@@ -28,7 +28,6 @@ from coldbox.unit_models.exchangers.sizing.geometry import Sizing
 from coldbox.unit_models.exchangers.wet_coil import (
     CONDENSATE,
     cooled_ends,
-    cooled_to,
     frost,
     frost_margins,
     shed,
@@ -81,7 +80,8 @@ class HeatExchanger(Counterflow):
     The air's curve in the profile is that of air which is cooled to its dew point and then stays
     saturated. `pinch` and `UA` are reckoned on that curve, so `UA` grows as more of the surface is
     wet. `UA_dry` belongs to the coil alone: give that one for a coil that exists. A rating holds
-    it, or else the `area`.
+    it, or else the `area`. In its `effectiveness`, the most duty freezes the same share of the
+    condensate as the coil does.
 
     `cold_phase = "vapour"` leaves the liquid out of the cold side's equations, and the limit
     `stays_vapour` guards that assumption.
@@ -165,7 +165,7 @@ class HeatExchanger(Counterflow):
         self.compare(channels, surface, self.mean_difference_of == "ends", passes)
         if warm is not hot_in:
             shed(self, hot_in, hot_out, self.along, self._air_ntu(hot_in, cooled))
-        self._passages = (warm, cooled_to(cooled, cold_in.T)), (cold_in, cold_out)
+        self._passages = (warm, cooled), (cold_in, cold_out)
         if self.has("effectiveness"):
             add_effectiveness(self, *self._passages)
         self.ends_apart = Limit(

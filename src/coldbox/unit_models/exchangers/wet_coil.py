@@ -1,6 +1,6 @@
 """A gas that meets a surface below its dew point, and whose condensate drains at the outlet."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
@@ -90,13 +90,6 @@ def cooled_ends(
         WetEnd(inlet, draining, flow, inlet.h, whole),
         WetEnd(outlet, draining, flow, shared(h + gas * (outlet.h - h)), whole),
     )
-
-
-def cooled_to(end: Any, T: Expr) -> Any:
-    """A passage's end, with the condensate that it would have at this temperature."""
-    if not isinstance(end, WetEnd):
-        return end
-    return replace(end, composition=end.composition | {"frozen": FOGGY_AIR.frozen(T)})
 
 
 def _frosted(T_surface: Expr) -> Expr:

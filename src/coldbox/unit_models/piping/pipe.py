@@ -9,7 +9,7 @@ from pyomo.core.expr.numvalue import is_constant
 
 from coldbox import quantities as q
 from coldbox.errors import InputError
-from coldbox.modelling.algebra import Expr, absolute, log, shared
+from coldbox.modelling.algebra import Expr, absolute, exp, log, minimum, shared
 from coldbox.modelling.hints import Usual
 from coldbox.modelling.interpreter import reader, value
 from coldbox.modelling.variables import Derived, Quantity
@@ -157,10 +157,13 @@ class Pipe(Unit):
         self._chokes = chokes = Quantity(q.NUMBER)
         chokes.fix(0.0)
         chokes.is_likely = outlet.is_given("p")
-        # Until it may choke, an outlet below the sonic pressure draws more. That has a root for any
-        # flow, and the limit then says that it cannot pass.
+        # Until it may choke, an outlet below the sonic pressure draws more. That has a root not far
+        # below it for any flow, and the limit then says that it cannot pass.
         beyond = shared((1 - chokes) * found.expansion)
-        self.momentum_balance = Constraint(expr=found.surplus + inlet.p * beyond == 0)
+        drawn = inlet.p * (exp(4 * beyond) - 1) / 4
+        # The surplus of far too much flow hardly depends on the outlet. This leads it to the sonic.
+        lead = 1 - minimum(found.mach_squared, 1.0) / 2
+        self.momentum_balance = Constraint(expr=lead * found.surplus + drawn == 0)
         if self.has("diameter"):
             self.exit_velocity = Derived(q.VELOCITY, found.exit_velocity)
             self.choked = Limit(
@@ -200,7 +203,10 @@ class Pipe(Unit):
         G = self._mass_velocity = shared(inlet.mass_flow / (math.pi / 4 * self.diameter**2))
         self.velocity = Derived(q.VELOCITY, G / inlet.state.density)
         ends = [end.state for end in self.joined.values()]
-        margins = within("roughness / diameter", self.roughness / self.diameter, 0.0, ROUGHEST)
+        what = "roughness / diameter" + (
+            "" if "roughness" in self.given else " (give a drawn tube its own roughness)"
+        )
+        margins = within(what, self.roughness / self.diameter, 0.0, ROUGHEST)
         if inlet.medium.edges:
             margins += [
                 wet_margin(end, G, self.diameter, self.roughness, self.length) for end in ends

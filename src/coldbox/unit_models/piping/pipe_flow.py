@@ -48,10 +48,16 @@ rise of the kinetic energy."""
 CELLS = 24
 PLACES = (1 - np.cos(np.linspace(0, np.pi, CELLS + 1))) / 2
 """They crowd at the inlet, where most heat passes, and at the exit, where the flow may choke."""
+CROWDING = 50.0
+"""The transfer units from which on they crowd further at the inlet."""
 SQUEEZE = 1e-3
 """The share by which the pressure is changed to find the speed of sound."""
 FASTEST_INLET = 0.9
 """The square of a Mach number. A gas chokes from there within a fifth of the bore."""
+MOST_FRICTION = 4.0
+"""Over the inlet's pressure, with its static head."""
+SLIGHT_HEAT = 3e-3
+"""Of cp T, which is about a kelvin."""
 ITERATIONS, SETTLED = 40, 1e-6
 COLOURS = np.array([*(np.arange(CELLS) % 2), *(2 + np.arange(CELLS) % 2), 4])
 """Unknowns of one colour share no equation, so one complex step gives the slopes of them all."""
@@ -91,13 +97,32 @@ class PipeFlow(ImplicitFunction):
         return len(INPUTS) + len(self.medium.components)
 
     def _given(self, inputs: np.ndarray) -> SimpleNamespace:
-        """The inputs by name. A mass velocity that is all but sonic at the inlet is cut back."""
+        """The inputs by name. A mass velocity that is all but sonic at the inlet is cut back, and
+        so is one whose friction there would use up the pressure several times."""
         columns = [inputs[:, :, i, None] for i in range(self.arguments)]
         given = SimpleNamespace(**dict(zip(INPUTS, columns, strict=False)))
         given.fractions = dict(zip(self.medium.components, columns[len(INPUTS) :], strict=True))
-        given.v_in = shared(1 / self.medium.state(given.p_in, given.h_in, given.fractions).density)
+        state = self.medium.state(given.p_in, given.h_in, given.fractions)
+        given.v_in = shared(1 / state.density)
+        steep = shared((given.UA_per_flow * state.T_by_h / CROWDING) ** 2)
+        given.places = shared(PLACES + steep / (1 + steep) * (PLACES**2 - PLACES))
+        given.backwards = 0.0
+        if self.has_friction:  # A flow that runs backwards is no answer, and need not be exact.
+            reverse, given.G = minimum(given.G, 0.0), maximum(given.G, 0.0)
+            size = given.diameter, given.roughness
+            given.backwards = pressure_gradient(state, reverse, *size) * given.length
         inlet = self._mach_squared(given, given.p_in, given.h_in, given.v_in, SQUEEZE)
-        given.too_fast = sqrt(maximum(inlet / FASTEST_INLET, 1.0))
+        excess = maximum(inlet / FASTEST_INLET, 1.0)
+        if self.has_friction:
+            friction = pressure_gradient(state, given.G, *size)
+            head = given.p_in + GRAVITY * absolute(given.rise) / given.v_in
+            # Heat may thin an oil or condense a vapour, so that the inlet's friction says little.
+            heat = absolute(given.UA_per_flow * (state.T - given.T_ambient)) + absolute(
+                given.heat_per_flow
+            )
+            most = MOST_FRICTION * head * (1 + (heat / (SLIGHT_HEAT * self._h_scale)) ** 2)
+            excess = maximum(excess, friction * given.length / most)
+        given.too_fast = sqrt(excess)
         given.G = shared(given.G / given.too_fast)
         given.total = shared(given.h_in + (given.G * given.v_in) ** 2 / 2)
         return given
@@ -109,16 +134,17 @@ class PipeFlow(ImplicitFunction):
 
     def _rows(self, inputs: np.ndarray, unknowns: np.ndarray) -> np.ndarray:
         """The residuals, and then the `OUTPUTS`."""
-        given, surplus, widths = self._given(inputs), unknowns[:, :, -1:], np.diff(PLACES)
+        given, surplus = self._given(inputs), unknowns[:, :, -1:]
+        widths = np.diff(given.places)
         p = np.concatenate([given.p_in, unknowns[:, :, :CELLS]], axis=2)
         h = np.concatenate([given.h_in, unknowns[:, :, CELLS:-1]], axis=2)
         state, G = self.medium.state(p, h, given.fractions), given.G
         T, density = state.found.several(["T", "density"])
-        v, losses = shared(1 / density), density * GRAVITY * given.rise + surplus
+        v, losses = shared(1 / density), _means(shared(density * GRAVITY * given.rise + surplus))
         if self.has_friction:
             gradient = pressure_gradient(state, G, given.diameter, given.roughness)
-            losses = losses + gradient * given.length
-        momentum = np.diff(shared(p + G**2 * v)) + widths * _means(shared(losses))
+            losses = losses + _logarithmic_means(gradient) * given.length
+        momentum = np.diff(shared(p + G**2 * v)) + widths * losses
 
         total, excess = shared(h + (G * v) ** 2 / 2), shared(T - given.T_ambient)
         slopes = _means(state.T_by_h + np.zeros(CELLS + 1))
@@ -134,7 +160,7 @@ class PipeFlow(ImplicitFunction):
                 momentum / given.p_in,
                 energy / self._h_scale,
                 minimum(1 - mach_squared, expansion),
-                surplus - given.p_in * (given.too_fast - 1),
+                surplus - given.p_in * (given.too_fast - 1) - given.backwards,
                 given.total - total[..., -1:] - lifted,
                 mach_squared,
                 expansion,
@@ -171,11 +197,13 @@ class PipeFlow(ImplicitFunction):
             are_slow = self._mach_squared(given, p, *self._static(given, p, total), -SQUEEZE) < 1
             count = np.maximum(np.cumprod(are_slow, axis=2).sum(axis=2, keepdims=True), 1)
             high, low = (np.take_along_axis(p, np.minimum(i, 12), 2) for i in (count - 1, count))
-        return high
+        # Where a liquid starts to flash, the Mach number leaps, and has no slope before that.
+        leaps = self._mach_squared(given, high, *self._static(given, high, total), -SQUEEZE) < 0.5
+        return np.where(leaps, low, high)
 
     def _first_totals(self, given: Any) -> np.ndarray:
         """The total enthalpy at the nodes, with all the heat passing at the mean pressure."""
-        totals = given.total - PLACES * (given.heat_per_flow + GRAVITY * given.rise)
+        totals = given.total - given.places * (given.heat_per_flow + GRAVITY * given.rise)
         if not given.UA_per_flow.any():
             return totals
         p, h = (given.p_in + given.p_out) / 2, given.h_in + 0 * PLACES
@@ -194,7 +222,7 @@ class PipeFlow(ImplicitFunction):
         means = np.maximum(_means(shares), 1e-12) * first * given.UA_per_flow
         places = np.cumsum(np.nan_to_num(np.diff(losses) / means) + 1e-12, axis=2)
         for i, (own, lost) in enumerate(zip(places[0], losses[0], strict=True)):
-            h[0, i] = np.interp(PLACES, np.append(0.0, own), lost)
+            h[0, i] = np.interp(given.places[0, i], np.append(0.0, own), lost)
         return totals - h
 
     def _start(self, inputs: np.ndarray) -> np.ndarray:
@@ -203,8 +231,8 @@ class PipeFlow(ImplicitFunction):
         p_exit = self._exit(given, totals[..., -1:])
         # From above, Newton's method keeps to the subsonic root.
         is_fast = (p_exit > given.p_out) & (p_exit < given.p_in)
-        shape = np.sqrt(given.p_in**2 + PLACES * (p_exit**2 - given.p_in**2))
-        p = np.where(is_fast, p_exit + (given.p_in - p_exit) * np.sqrt(1 - PLACES), shape)
+        shape = np.sqrt(given.p_in**2 + given.places * (p_exit**2 - given.p_in**2))
+        p = np.where(is_fast, p_exit + (given.p_in - p_exit) * np.sqrt(1 - given.places), shape)
         h = self._static(given, p, totals)[0]
         return np.concatenate([p[0, :, 1:], h[0, :, 1:], 0 * p[0, :, :1]], axis=1)
 
@@ -265,7 +293,7 @@ class PipeFlow(ImplicitFunction):
         p, h = np.append(given.p_in, z[:CELLS]), np.append(given.h_in, z[CELLS:-1])
         state = self.medium.state(p[None, None], h[None, None], given.fractions)
         velocity = given.G / state.density
-        return {"share_of_length": PLACES, "p": p, "h": h, "T": state.T, "velocity": velocity}
+        return {"share_of_length": given.places, "p": p, "h": h, "T": state.T, "velocity": velocity}
 
     def write_out(self, block: Inside, arguments: Sequence[Expr]) -> None:
         block.makes_calls, block.value, block.equation = True, VarList(), ConstraintList()
@@ -290,6 +318,11 @@ def per_flow(amount: Expr, flow: Expr) -> Expr:
 
 def _means(at_nodes: np.ndarray) -> np.ndarray:
     return (at_nodes[..., :-1] + at_nodes[..., 1:]) / 2
+
+
+def _logarithmic_means(at_nodes: np.ndarray) -> np.ndarray:
+    """Nearly, by Paterson's form. Friction changes by factors, as where an oil is warmed."""
+    return (_means(at_nodes) + 2 * sqrt(at_nodes[..., :-1] * at_nodes[..., 1:] + 1e-40)) / 3
 
 
 def _solutions(matrices: np.ndarray, sides: np.ndarray) -> np.ndarray:

@@ -62,6 +62,11 @@ class Effect(Unit):
     `liquid_height`, less `line_loss` and `temperature_loss`. A computed coefficient is that of the
     condensate film, the wall and the boiling film, by equations (1.12) to (1.15) of Korniienko et
     al. (2025), times `scale_factor`. A turbulent condensate has Labuntsov's film.
+
+    - The laminar condensate has `alpha = 1.15 (rho^2 g k^3 r / (mu H dT))^0.25`, on the
+      `tube_height` H.
+    - The liquor has `alpha b / k = 54 (q / (r rho_v w))^0.6 Pr^-0.3`. Here b is the capillary
+      length, and `w = 280 m/h (0.598 kg/m^3 / rho_v)^1.1` is the speed at which bubbles grow.
     """
 
     ports = (

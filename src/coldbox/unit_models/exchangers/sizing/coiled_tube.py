@@ -238,6 +238,9 @@ class CoiledTube(Sizing):
             why="a pitch of {value} leaves no room between the tubes; they need {bound}",
         )
 
+    def wetted(self, channels: Sequence[Channel]) -> Expr:
+        return self._sections[0]
+
     def shape_margins(self) -> list[Margin]:
         margins = []
         for name in ("pitch", "layer_pitch") if self.winding == "smooth" else ():

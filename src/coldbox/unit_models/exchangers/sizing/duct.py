@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from types import SimpleNamespace
 
-from coldbox.modelling.algebra import Expr, absolute, log, maximum, shared, sqrt
+from coldbox.modelling.algebra import Expr, absolute, log, maximum, minimum, shared, sqrt
 from coldbox.modelling.formula import Formula
 from coldbox.properties import State
 from coldbox.unit_models.exchangers.profile.passage import Way
@@ -72,10 +72,18 @@ class Duct:
             reynolds = shared(absolute(share * G * d / phase.viscosity))
             return shared(self._nusselt(reynolds, phase.prandtl, *shape) * phase.conductivity / d)
 
+        def stirred(phase: Figures, share: Expr) -> Expr:
+            """The laws of wet flow build on Dittus and Boelter's film, however slow the liquid."""
+            if phase is not liquid:
+                return alone(phase, share)
+            reynolds = minimum(absolute(G * d / phase.viscosity) + 1e-9, friction.TURBULENT)
+            nusselt = 0.023 * reynolds**0.8 * phase.prandtl**0.4
+            return maximum(alone(phase, share), nusselt * phase.conductivity / d)
+
         dry = wet = (1 - quality) * alone(liquid, 1.0) + quality * alone(vapour, 1.0)
         more = {}
         if change is not None:
-            films = two_phase.film_coefficients(alone, liquid, vapour, quality, glide)
+            films = two_phase.film_coefficients(stirred, liquid, vapour, quality, glide)
             wet, more = getattr(films, change), {"through_vapour": films.through_vapour}
         as_liquid, as_gas = (self._gradient(G, d, phase, *shape) for phase in (liquid, vapour))
         gradient = friction.in_wet_flow(as_liquid, as_gas, quality, step)

@@ -240,6 +240,10 @@ class FinnedTube(Hardware):
         self.require("fin_thickness", "below", self.fin_pitch, "the fin_pitch")
         self.require("circuits", "at most", tubes, "the number of tubes")
 
+    def wetted(self, channels: Sequence[Channel]) -> Expr:
+        inside = pi * self.inner_diameter / self._per_metre[0]
+        return inside if self._coil.inside == "cold" else 1.0
+
     def volumes(self) -> dict[str, Expr]:
         metres = self.rows * self.tubes_per_row * self.length
         return {self._coil.inside: shared(metres * pi / 4 * self.inner_diameter**2)}

@@ -18,8 +18,10 @@ from coldbox.quantities import (
     Switch,
 )
 from coldbox.unit_models.exchangers.counterflow import Counterflow
+from coldbox.unit_models.exchangers.holding import mean_over_area
 from coldbox.unit_models.exchangers.profile.along import Channel
 from coldbox.unit_models.exchangers.profile.function import Surface
+from coldbox.unit_models.exchangers.sizing.critical_flux import Boiling
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.part import Part
 from coldbox.unit_models.pressure_drop import relative
@@ -36,6 +38,11 @@ METAL_MASS = Kind("mass", "kg", MASS.display, typical=100.0, extensive=True, at_
 def return_flow(hot: Channel, cold: Channel) -> Expr:
     """That of an impossible design may vanish or reverse."""
     return maximum(absolute(cold.warm.mass_flow), 1e-6 * absolute(hot.warm.mass_flow) + 1e-20)
+
+
+def _may_boil(channel: Channel) -> bool:
+    has_liquid = "bubble" in channel.warm.medium.edges
+    return channel.side == "cold" and has_liquid and channel.passage().only_phase in (None, 1)
 
 
 class Sizing(Part):
@@ -63,7 +70,14 @@ class Sizing(Part):
         for channel in self.needs_transport(channels):
             channel.warm.medium.require_transport()
         self.area = Quantity(AREA)
-        return self._surface(channels)
+        surface, given = self._surface(channels)
+        if not any(map(_may_boil, self.needs_transport(channels))):
+            return surface, given
+        return Boiling(surface), given | {"wetted": self.wetted(channels)}
+
+    def wetted(self, channels: Sequence[Channel]) -> Expr:
+        """The cold side's surface over the area."""
+        return 1.0
 
     def needs_transport(self, channels: Sequence[Channel]) -> Sequence[Channel]:
         return channels
@@ -134,6 +148,15 @@ class Sizing(Part):
             what = f"a mean Reynolds number on the {label} side"
             margins += within(what, found["mean_of", f"Re_{label}"], *span)
         keep_within_data(exchanger, (end.state for end in ends), metals, margins)
+        if any(map(_may_boil, self.needs_transport(channels))):
+            exchanger.film_boiling = Limit(
+                NUMBER,
+                mean_over_area(exchanger.along, "overheated"),
+                at_most=0.01,
+                why="its heat flux passes the critical one, so vapour would blanket the boiling "
+                "surface; slow the hot stream down, or bring the two temperatures closer",
+                secondary=True,
+            )
 
     def shape_margins(self) -> list[Margin]:
         return []

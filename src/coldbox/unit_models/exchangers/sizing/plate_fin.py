@@ -11,7 +11,18 @@ from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
 
-from coldbox.modelling.algebra import Expr, absolute, exp, horner, maximum, minimum, shared, sqrt
+from coldbox.modelling.algebra import (
+    Expr,
+    absolute,
+    exp,
+    horner,
+    log,
+    maximum,
+    minimum,
+    positive,
+    shared,
+    sqrt,
+)
 from coldbox.modelling.formula import Formula
 from coldbox.modelling.variables import Derived
 from coldbox.properties.solids import metals
@@ -34,10 +45,10 @@ from coldbox.unit_models.ranges import Margin, within
 MEASURED = (120.0, 1e4)
 """The Reynolds numbers of the fit."""
 SHAPE_RANGES = {
-    ("fin_spacing", "fin_height"): (0.1, 1.5),
-    ("fin_thickness", "strip_length"): (0.006, 0.1),
-    ("fin_thickness", "fin_spacing"): (0.02, 0.25),
-    ("strip_length", "fin_spacing"): (0.8, 12.0),
+    ("fin_spacing", "fin_height"): (0.08, 1.2),
+    ("fin_thickness", "strip_length"): (0.006, 0.15),
+    ("fin_thickness", "fin_spacing"): (0.02, 0.45),
+    ("strip_length", "fin_spacing"): (1.0, 14.0),
 }
 """Within these the fit follows a model of ducts, plates and drag as well as within its data."""
 DUCT_NUSSELT = (8.235, -16.817, 25.407, -20.394, 8.711, -1.533)
@@ -55,15 +66,18 @@ def _fitted(Re: Expr, alpha: Expr, delta: Expr, gamma: Expr) -> tuple[Expr, Expr
 
 
 def _strip_fins(Re: Expr, Pr: Expr, *shape: Expr) -> SimpleNamespace:
-    """The Nusselt number and Fanning's f. Slow flow ends as that in a plain duct, and fast flow as
-    that along a turbulent plate with a blunt edge."""
+    """The Nusselt number and Fanning's f. Slow flow ends as that in a plain duct, and fast flow is
+    midway between the fit and a turbulent plate with a blunt edge."""
     (slowest, fastest), Re = MEASURED, shared(absolute(Re) + 1e-12)
     fitted, aspect = minimum(Re, fastest), minimum(shape[0], 1 / shape[0])
     (j, f), faster, root = _fitted(fitted, *shape), shared(Re / fitted), shared(Pr ** (1 / 3))
     least = minimum(horner(DUCT_NUSSELT, aspect), _fitted(slowest, *shape)[0] * slowest * root)
     return SimpleNamespace(
-        nusselt=maximum(j * faster**-0.2 * Re * root, least),
-        f=maximum(f * faster**-0.1, horner(DUCT_FRICTION, aspect) / Re),
+        nusselt=maximum(j * faster**-0.3 * Re * root, least),
+        f=maximum(
+            f * exp(-positive(0.12 - 1.2 * shape[1]) * log(faster)),
+            horner(DUCT_FRICTION, aspect) / Re,
+        ),
     )
 
 
@@ -194,9 +208,9 @@ class PlateFin(Sizing):
       is that of the fins and plates, without headers.
 
     The fit is of Re = 120 to 10,000. Slower flow ends with the film and the friction of a plain
-    duct. In faster flow j goes as `Re^-0.2` and f as `Re^-0.1`. The limit `beyond_data` keeps a
-    mean Re under 100,000, and s/h = 0.1 to 1.5, t/l = 0.006 to 0.1, t/s = 0.02 to 0.25 and
-    l/s = 0.8 to 12.
+    duct. In faster flow j goes as `Re^-0.3`. There f goes as `Re^-0.12` for thin strips, and is
+    constant from t/l = 0.1 on, as their edges take over. The limit `beyond_data` keeps a mean Re
+    under 100,000, and s/h = 0.08 to 1.2, t/l = 0.006 to 0.15, t/s = 0.02 to 0.45 and l/s = 1 to 14.
     """
 
     parameters = {
@@ -263,6 +277,10 @@ class PlateFin(Sizing):
         self.mass = Derived(METAL_MASS, density * (frontal - sections) * self.length, sized)
         if self.heat_leak:
             self.lose_cold(exchanger, WITH_HEADERS * 4 * self.width * self.length)
+
+    def wetted(self, channels: Sequence[Channel]) -> Expr:
+        sections = [(each.side, self.component(f"{each.label}_flow_section")) for each in channels]
+        return sum(x for side, x in sections if side == "cold") / sum(x for _, x in sections)
 
     def shape_margins(self) -> list[Margin]:
         margins = []
