@@ -75,8 +75,9 @@ def gorpinko():
     """Gorpinko (1997) gives neither his blend nor his sizes, and our copy has no figures, so only his words can be compared.
     The gallery has his figures 1 to 4."""
     unknown, tubes = "His blend and his sizes are not known", {"exchanger": "tube_in_tube"}
-    argon = plants.ArgonLiquefier(**tubes).solve()
-    alone = results("mixed_refrigerant", T_load=argon.streams["T"]["vapour"], **tubes)
+    warmer = tubes | {"p_low": 1.5e5}  # or the isobutane would freeze in the plain cooler
+    argon = plants.ArgonLiquefier(**warmer).solve()
+    alone = results("mixed_refrigerant", T_load=argon.streams["T"]["vapour"], **warmer)
     gain = argon.results["cooling_capacity"] / alone["cooling_capacity"] - 1
     beside(
         "Precooling the argon on the recuperator gains about 25 % of capacity",

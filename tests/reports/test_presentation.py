@@ -1,21 +1,24 @@
 """What a report starts with, and the units that it speaks in."""
 
+import io
 import re
 import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
-from CoolProp.CoolProp import PropsSI
+from CoolProp.CoolProp import HAPropsSI, PropsSI
 from helpers import through
 from matplotlib.figure import Figure
 from pytest import approx
+from rich.console import Console
 
 import coldbox as cb
 from coldbox import unit_models as u
 from coldbox.reports.page import page
 from coldbox.reports.process_diagram import ProcessDiagram
 from coldbox.reports.state_chart import StateChart
+from coldbox.reports.terminal import show
 from coldbox.results.achievement import achievements, heading
 
 README = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
@@ -86,6 +89,24 @@ def test_a_blends_isotherms_bend_at_its_bubble_and_dew_points():
     for quality in (0, 1):
         corner = PropsSI("P", "T", 300, "Q", quality, fluid)
         assert min(abs(line["p"] / corner - 1)) < 0.002
+
+
+def test_a_narrow_terminal_breaks_no_number_or_name():
+    def words(width):
+        show(result, console := Console(width=width, file=io.StringIO()))
+        return {word for word in console.file.getvalue().split() if word[-1].isalnum()}
+
+    result = cb.run(CHILLER)
+    assert words(60) == words(300)
+
+
+def test_the_chart_of_a_freezers_air_has_its_saturation_line():
+    air = {"fluid": "MoistAir", "p": 101325, "T": 251, "relative_humidity": 0.9, "dry_flow": 1}
+    cb.figures.mollier(through(u.Cooler(), air, {"T": 245}).solve(), ax := Figure().subplots())
+    line = next(line for line in ax.lines if line.get_linewidth() == 1.2)
+    saturated = 1e3 * HAPropsSI("W", "T", 245, "P", 101325, "R", 1)
+    assert np.interp(-28.3, line.get_ydata(), line.get_xdata()) == approx(saturated, rel=0.02)
+    assert ax.get_xlim()[1] < 1
 
 
 def test_a_cold_box_runs_from_warm_to_cold():

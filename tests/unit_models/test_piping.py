@@ -230,3 +230,31 @@ def test_an_oil_that_is_warmed_on_its_way_may_enter_too_thick_to_pass():
     poiseuille = 128 * viscosity * 0.02 * 40 / (density * math.pi * 0.01**4)
     assert poiseuille[0] > 10 * 3e5
     assert 3e5 - result["streams"]["b"]["p"] == approx(np.trapezoid(poiseuille, place), rel=0.05)
+
+
+def test_a_refrigerators_capillary_takes_in_vapour_in_a_hot_room():
+    """The figures are from a solution on CoolProp, with a march along the tube."""
+    air = {"fluid": "Air", "p": "1 atm"}
+    units = {
+        "compressor": {"type": "compressor", "efficiency": 0.6, "swept_volume": "8 cm^3"}
+        | {"speed": "2900 rpm", "volumetric_efficiency": 0.7},
+        "condenser": {"type": "heat_exchanger", "UA": 15},
+        "tube": {"type": "pipe", "diameter": "0.7 mm", "roughness": "1 um"},
+        "evaporator": {"type": "heat_exchanger", "UA": 12},
+    }
+    streams = {
+        "gas": {"from": "evaporator.cold", "to": "compressor", "fluid": "R600a", "superheat": 3},
+        "hot": {"from": "compressor", "to": "condenser.hot"},
+        "liquid": {"from": "condenser.hot", "to": "tube", "subcooling": 2},
+        "wet": {"from": "tube", "to": "evaporator.cold"},
+        "room": air | {"to": "condenser.cold", "T": "25 degC", "mass_flow": 0.05},
+        "warmed": {"from": "condenser.cold"},
+        "box": air | {"to": "evaporator.hot", "T": "-15 degC", "mass_flow": 0.03},
+        "cooled": {"from": "evaporator.hot"},
+    }
+    rating = {"free": ["liquid.subcooling"], "room.T": "43 degC"}
+    result = cb.run({"units": units, "streams": streams, "rating": rating})
+    assert result.status == "solved"
+    assert result.units["tube"]["length"] == approx(1.179, rel=0.01)
+    assert result.units["evaporator"]["duty"] == approx(88.90, rel=1e-3)
+    assert result.streams.loc["liquid", "quality"] == approx(0.0145, abs=1e-3)

@@ -133,13 +133,21 @@ def _free_temperatures(rated: Flowsheet, kept: Sequence[str]) -> None:
 
 
 def _free_to_leave_the_dome(plant: Flowsheet, free: list[str], hold: list[str]) -> Flowsheet:
-    """A saturated state cannot be subcooled or superheated. So a stream whose quality is freed
-    needs other equations, and the plant is built anew with them."""
+    """A saturated state cannot be subcooled or superheated, nor a subcooled one wet. So a stream
+    whose quality or subcooling is freed needs other equations, and the plant is built anew."""
     regions = {}
     for label, stream in plant.streams.items():
-        if f"{label}.quality" in free and stream.is_given("quality") and stream.off_dome == "never":
+        if stream.off_dome != "never":
+            continue
+        if f"{label}.quality" in free and stream.is_given("quality"):
             held = [side for key, side in SIDES.items() if f"{label}.{key}" in hold]
             regions[label] = next(iter(held), "any")
+        elif (
+            f"{label}.subcooling" in free
+            and stream.is_given("subcooling")
+            and stream.subcooling.value
+        ):
+            regions[label] = "any"
     if not regions:
         return plant
     if not plant.network.is_connected:
@@ -150,7 +158,10 @@ def _free_to_leave_the_dome(plant: Flowsheet, free: list[str], hold: list[str]) 
     try:
         return plant.variant({f"{label}.off_dome": region for label, region in regions.items()})
     except (NotImplementedError, KeyError):
-        label, region = next(iter(regions.items()))
+        freed = {label: x for label, x in regions.items() if f"{label}.quality" in free}
+        if not freed:
+            return plant
+        label, region = next(iter(freed.items()))
         raise InputError(
             f"free: {label}.quality cannot be freed, as {label} was built saturated; "
             f'build it with off_dome = "{region}" in that stream'

@@ -1,6 +1,7 @@
 """A result in a terminal."""
 
 import sys
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -16,7 +17,21 @@ STYLES = {"solved": "green", "optimal": "green", "infeasible": "yellow", "failed
 PLAIN = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)
 
 
-def _table(sheet: Sheet) -> Table:
+def _parts(sheet: Sheet, width: int) -> list[list[int]]:
+    """The columns of each table, so that no word or number is broken. Each has the first column."""
+    needs = []
+    for header, *cells in zip(sheet.headers, *sheet.rows, strict=True):
+        pieces = [*header.splitlines(), *" ".join(cells).split()]
+        needs.append(2 + max(map(len, pieces), default=0))
+    parts = [[0]]
+    for i in range(1, len(needs)):
+        if parts[-1][1:] and sum(needs[j] for j in [*parts[-1], i]) > width + 2:
+            parts.append([0])
+        parts[-1].append(i)
+    return parts
+
+
+def _table(sheet: Sheet, columns: list[int]) -> Table:
     unicode = (sys.stdout.encoding or "").lower().startswith("utf")
     table = Table(
         box=box.SIMPLE_HEAD if unicode else PLAIN,
@@ -25,12 +40,12 @@ def _table(sheet: Sheet) -> Table:
         pad_edge=False,
         collapse_padding=True,
     )
-    for i, header in enumerate(sheet.headers):
-        table.add_column(
-            Text(header), justify="left" if i in sheet.left else "right", overflow="fold"
-        )
+    for i in columns:
+        is_terse = not any(" " in row[i] for row in sheet.rows)
+        side: Any = "left" if i in sheet.left else "right"
+        table.add_column(Text(sheet.headers[i]), justify=side, overflow="fold", no_wrap=is_terse)
     for row in sheet.rows:
-        table.add_row(*map(Text, row))  # as Text, so that a user's names are never markup
+        table.add_row(*(Text(row[i]) for i in columns))  # so that a user's names are never markup
     return table
 
 
@@ -42,4 +57,5 @@ def show(result: Result, console: Console) -> None:
     for sheet in sheets(result, console.width):
         console.print()
         console.print(Text(sheet.title, style="bold"), soft_wrap=True)
-        console.print(_table(sheet))
+        for columns in _parts(sheet, console.width):
+            console.print(_table(sheet, columns))

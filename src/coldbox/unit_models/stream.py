@@ -89,7 +89,9 @@ class Stream(Part):
             TEMPERATURE_DIFFERENCE, doc="of a blend or a brine: no solid may form this much colder"
         ),
         "off_dome": Parameter(
-            Choice(("never", "any", "liquid", "gas")), "never", "if a rating frees its quality"
+            Choice(("never", "any", "liquid", "gas")),
+            "never",
+            "if a rating frees its quality or subcooling",
         ),
         **OF_SOME_MEDIA,
     }
@@ -308,6 +310,8 @@ class Stream(Part):
         return self._boundaries
 
     def _region(self) -> Region:
+        if self.off_dome != "never":
+            return self.off_dome
         if self.has("quality"):
-            return "saturated" if self.off_dome == "never" else self.off_dome
+            return "saturated"
         return "gas" if self.has("superheat") else "liquid" if self.has("subcooling") else "any"

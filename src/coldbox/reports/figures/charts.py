@@ -10,6 +10,7 @@ from coldbox.properties.aqueous.water import T_ZERO
 from coldbox.properties.fluid_input import medium_named
 from coldbox.reports.figures.canvas import figure, tidy
 from coldbox.reports.figures.diagrams import name_line, number_states
+from coldbox.reports.levels import round_steps
 from coldbox.reports.palette import BLUE, GREY, RED
 from coldbox.reports.state_chart import choose_fluid
 from coldbox.results.circuits import processes
@@ -89,14 +90,12 @@ def mollier(result: Result, ax: Axes) -> None:
         for k, s in states.items()
     }
     _cycle(result, ax, points)
-    right, top = (
-        1.25 * max(x for x, _ in points.values()),
-        1.15 * max(y for _, y in points.values()),
-    )
-    ax.set(xlim=(0, max(right, 5)), ylim=(min(0, ax.get_ylim()[0]), max(top, 30)))
-    x, top = np.linspace(0, ax.get_xlim()[1] / 1e3, 120), ax.get_ylim()[1]
-    step = next((size for size in (10, 20, 50, 100) if top / size < 11), 200)
-    for celsius in range(step, int(top), step):
+    waters, heights = zip(*points.values(), strict=True)
+    room = 5 + 0.15 * (max(heights) - min(heights))
+    bottom, top = min(heights) - 2 * room, max(heights) + room
+    ax.set(xlim=(0, max(1.4 * max(waters), 0.1)), ylim=(bottom, top))
+    x = np.linspace(0, ax.get_xlim()[1] / 1e3, 120)
+    for celsius in round_steps(bottom, top, 10).tolist():
         T: Any = T_ZERO + celsius
         y = np.where(
             MOIST_AIR.mole_fraction(x / (1 + x)) * p < MOIST_AIR.p_vapour_at_saturation(T, p),
@@ -104,12 +103,10 @@ def mollier(result: Result, ax: Axes) -> None:
             np.nan,
         )
         ax.plot(1e3 * x, y, **FAINT)
-        name_line(ax, 1e3 * x, y, f"{celsius} °C", at_start=True)
-    for enthalpy in np.arange(
-        0, top + LATENT * x[-1], 2.5 * step * max(round(LATENT * x[-1] / top), 1)
-    ):
+        name_line(ax, 1e3 * x, y, f"{celsius:g} °C", at_start=True)
+    for enthalpy in round_steps(bottom, top + LATENT * x[-1], 10):
         ax.plot(1e3 * x, enthalpy - LATENT * x, linestyle=":", **FAINT)
-    T = np.linspace(T_ZERO - 20, min(T_ZERO + top, 640), 1500)
+    T = np.linspace(max(T_ZERO + bottom, 180), min(T_ZERO + top, 640), 1500)
     for share in (1.0, 0.5, 0.2, 0.05):
         vapour = np.minimum(share * MOIST_AIR.p_vapour_at_saturation(T, p), 0.99 * p)
         humidity = MOLAR_RATIO * vapour / (p - vapour)

@@ -28,6 +28,8 @@ USUAL_HEAD = 3000.0
 """Density times velocity squared, in Pa."""
 ROUGHEST = 0.05
 """Of the bore; there Moody's chart ends."""
+CAPILLARY = 3e-3
+"""m. A tube of a smaller bore is most likely there to throttle, and choked."""
 FAST_INLET = 0.05
 """The dynamic pressure over the static one."""
 _flow = cache(PipeFlow)
@@ -55,6 +57,10 @@ class Pipe(Unit):
     A given flow that would reach the speed of sound before the end breaks the limit `choked`.
     Between two given pressures the flow is the choked one, if the lower pressure is low enough, and
     a warning gives the pressure at the exit.
+
+    A capillary tube is such a pipe, with a `roughness` of about 1 um, and is usually choked. Leave
+    out its `length` to design it. To rate the machine, free the `subcooling` before it; or free
+    the `superheat` too, and hold the `circuit_charge`.
 
     Its `charge` has the mean density of its two ends.
     """
@@ -156,7 +162,7 @@ class Pipe(Unit):
             return
         self._chokes = chokes = Quantity(q.NUMBER)
         chokes.fix(0.0)
-        chokes.is_likely = outlet.is_given("p")
+        chokes.is_likely = outlet.is_given("p") or self._is_capillary()
         # Until it may choke, an outlet below the sonic pressure draws more. That has a root not far
         # below it for any flow, and the limit then says that it cannot pass.
         beyond = shared((1 - chokes) * found.expansion)
@@ -180,6 +186,9 @@ class Pipe(Unit):
                 why="its rise or fall of {value} is more than its length of {bound}",
                 label="rise",
             )
+
+    def _is_capillary(self) -> bool:
+        return self.is_given("diameter") and 0 < (self.diameter.value or 0) < CAPILLARY
 
     def couple(self, units: Mapping[str, Unit]) -> None:
         """A sized pipe hands its speed on to the next one."""

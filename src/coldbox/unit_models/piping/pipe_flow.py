@@ -132,10 +132,9 @@ class PipeFlow(ImplicitFunction):
         state = self.medium.state(p * (1 + squeeze), h + v * p * squeeze, given.fractions)
         return shared(given.G**2 * (v - 1 / state.density) / (p * squeeze))
 
-    def _rows(self, inputs: np.ndarray, unknowns: np.ndarray) -> np.ndarray:
+    def _rows(self, given: Any, unknowns: np.ndarray) -> np.ndarray:
         """The residuals, and then the `OUTPUTS`."""
-        given, surplus = self._given(inputs), unknowns[:, :, -1:]
-        widths = np.diff(given.places)
+        surplus, widths = unknowns[:, :, -1:], np.diff(given.places)
         p = np.concatenate([given.p_in, unknowns[:, :, :CELLS]], axis=2)
         h = np.concatenate([given.h_in, unknowns[:, :, CELLS:-1]], axis=2)
         state, G = self.medium.state(p, h, given.fractions), given.G
@@ -236,13 +235,15 @@ class PipeFlow(ImplicitFunction):
         h = self._static(given, p, totals)[0]
         return np.concatenate([p[0, :, 1:], h[0, :, 1:], 0 * p[0, :, :1]], axis=1)
 
-    def _linearised(
-        self, inputs: np.ndarray, unknowns: np.ndarray, by_inputs: bool
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """[pipe, row], and the slopes of those by the unknowns and, if asked for, by the inputs."""
-        count = 5 + self.arguments * by_inputs
-        steps = 1j * IMAGINARY * np.eye(count, 5 + self.arguments)[:, None]
-        rows = self._rows(inputs + steps[:, :, 5:], unknowns + steps[:, :, COLOURS])
+    def _stepped(self, inputs: np.ndarray, by_inputs: bool) -> Any:
+        """What is given, for a complex step of each colour and, if asked for, of each input."""
+        steps = np.eye(5 + self.arguments * by_inputs, 5 + self.arguments)[:, None, 5:]
+        return self._given(inputs + 1j * IMAGINARY * steps)
+
+    def _linearised(self, given: Any, unknowns: np.ndarray) -> tuple[np.ndarray, ...]:
+        """[pipe, row], and the slopes of those by the unknowns and by the inputs."""
+        steps = 1j * IMAGINARY * np.eye(len(given.p_in), 5)[:, None, COLOURS]
+        rows = self._rows(given, unknowns + steps)
         slopes = rows.imag.transpose(1, 2, 0) / IMAGINARY
         return rows[0].real, slopes[:, :, COLOURS] * PATTERN, slopes[:, :, 5:]
 
@@ -252,9 +253,12 @@ class PipeFlow(ImplicitFunction):
         scales = np.repeat([[1.0, self._h_scale, np.inf]], [CELLS, CELLS, 1], axis=1)
         last, steps = z.copy(), np.zeros(z.shape)
         waiting, lengths = np.arange(len(z)), np.full(len(z), np.inf)
+        given = self._stepped(inputs, False)
         for _ in range(ITERATIONS):
             tick()
-            rows, slopes, _ = self._linearised(inputs[waiting], z[waiting], False)
+            if len(waiting) < given.p_in.shape[1]:
+                given = self._stepped(inputs[waiting], False)
+            rows, slopes, _ = self._linearised(given, z[waiting])
             step = -_solutions(slopes[:, :size], rows[:, :size, None])[:, :, 0]
             reach = np.where(np.arange(size) < CELLS, z[waiting], scales)
             length = np.abs(step / reach).max(axis=1)
@@ -276,7 +280,9 @@ class PipeFlow(ImplicitFunction):
         last: dict[str, Any] = self.memory(dict)
         if last.get("key") != (key := inputs.tobytes()):
             size = len(COLOURS)
-            rows, slopes, by_inputs = self._linearised(inputs, self._solved(inputs), True)
+            rows, slopes, by_inputs = self._linearised(
+                self._stepped(inputs, True), self._solved(inputs)
+            )
             follow = -_solutions(slopes[:, :size], by_inputs[:, :size])
             last.update(key=key, values=rows[:, size:])
             last["slopes"] = by_inputs[:, size:] + slopes[:, size:] @ follow
@@ -297,8 +303,9 @@ class PipeFlow(ImplicitFunction):
 
     def write_out(self, block: Inside, arguments: Sequence[Expr]) -> None:
         block.makes_calls, block.value, block.equation = True, VarList(), ConstraintList()
+        given = self._given(np.fromiter(arguments, object)[None, None])
         unknowns = np.fromiter((block.value.add() for _ in COLOURS), object)
-        rows = self._rows(np.fromiter(arguments, object)[None, None], unknowns[None, None])[0, 0]
+        rows = self._rows(given, unknowns[None, None])[0, 0]
         for residual in rows[: len(COLOURS)]:
             block.equation.add(residual == 0)
         block.outputs = dict(zip(OUTPUTS, rows[len(COLOURS) :], strict=True))
