@@ -1,6 +1,7 @@
 """Seasons, against a loop over the hours on CoolProp and the sums of EN 14825."""
 
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pandas
@@ -9,6 +10,7 @@ from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 import coldbox as cb
+from coldbox.studies.seasons.optimum import Bound, best_design
 
 WEATHER = (
     280 - 14 * np.cos(np.arange(8760) * 2 * np.pi / 8760) + 9 * np.sin(np.arange(8760) / 3.8)
@@ -110,6 +112,19 @@ def test_the_best_compressor_beats_a_grid():
     found = cb.run(case(climate="average", design_load=9e3) | {"optimize": goal})
     assert found.status == "optimal"
     assert found.results["scop"] == approx(max(map(scop_on, np.linspace(2e-5, 2e-4, 91))), rel=1e-3)
+
+
+def test_an_optimum_on_a_corner_keeps_a_bound_of_zero_in_small_units():
+    """The least of |a - b| - a - b / 2, with a + b at most 1.2, is at a = b = 0.6."""
+
+    def figures(designs):
+        a, b = designs.T
+        return np.column_stack([3 + abs(a - b) - a - b / 2, 1e-3 * (a + b - 1.2)])
+
+    ranges = [SimpleNamespace(name=name, low=0.0, high=1.0, span=1.0) for name in "ab"]
+    best = best_design(figures, 1, ranges, [Bound("sum", "max", 0.0)], np.array([0.1, 0.3]), {})
+    assert (best.converged, best.violated) == (True, [])
+    assert best.design == approx([0.6, 0.6], abs=0.005)
 
 
 def test_a_data_sheet_by_the_rules_of_the_standard():

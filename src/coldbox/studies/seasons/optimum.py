@@ -2,6 +2,7 @@
 together."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +31,40 @@ class Best(NamedTuple):
     violated: list[dict[str, Any]]
     active: list[dict[str, Any]]
     converged: bool
+
+
+class _Stalled(Exception):
+    pass
+
+
+def _least(
+    objective: Callable, slopes: Callable, kept: list[dict[str, Any]], start: np.ndarray
+) -> tuple[np.ndarray, bool]:
+    """The place, and whether the search has ended. A season has corners, as where a compressor
+    reaches its top speed. SLSQP stalls on those, and COBYLA, which needs no slopes, goes on."""
+    visited = [start]
+
+    def noted_slopes(z: np.ndarray) -> np.ndarray:
+        if len(visited) > 1 and np.abs(z - visited[-1]).max() < STEP / 2:
+            raise _Stalled
+        visited.append(z.copy())
+        return slopes(z)
+
+    minimize = partial(scipy.optimize.minimize, objective, bounds=[(0, 1)] * len(start))
+    try:
+        options = {"maxiter": ITERATIONS, "ftol": 3e-4}
+        found = minimize(start, method="SLSQP", jac=noted_slopes, constraints=kept, options=options)
+        return np.clip(found.x, 0, 1), found.status != 9
+    except _Stalled:
+        options = {
+            "maxiter": 4 * ITERATIONS,
+            "rhobeg": 10 * STEP,
+            "tol": STEP / 2,
+            "catol": NEAR / 2,
+        }
+        plain = [{"type": "ineq", "fun": each["fun"]} for each in kept]
+        found = minimize(visited[-1], method="COBYLA", constraints=plain, options=options)
+        return np.clip(found.x, 0, 1), found.nfev < options["maxiter"]
 
 
 def best_design(
@@ -70,17 +105,16 @@ def best_design(
     z, converged = first[free], True
     scale = 10 * sign / (abs(np.nan_to_num(values(z)[0])) or 1.0)
     if free:
+        # A bound of zero has no size, so it takes a tenth of what its figure moves over the ranges.
+        moves = np.abs(slopes(z)[1:]).max(axis=1) / 10
+        sizes = np.where((goals == 0) & (moves > 0), np.sign(sizes) * moves, sizes)
         kept = {"type": "ineq", "fun": margins, "jac": lambda z: slopes(z)[1:] / sizes[:, None]}
-        found = scipy.optimize.minimize(
+        z, converged = _least(
             lambda z: np.nan_to_num(scale * values(z)[0], nan=1e3),
+            lambda z: scale * slopes(z)[0],
+            [kept] if bounds else [],
             z,
-            jac=lambda z: scale * slopes(z)[0],
-            bounds=[(0, 1)] * len(free),
-            constraints=[kept] if bounds else [],
-            method="SLSQP",
-            options={"maxiter": ITERATIONS, "ftol": 3e-4},
         )
-        z, converged = np.clip(found.x, 0, 1), found.status != 9
     entries = [
         {"limit": b.name, "unit": None, "value": float(x), "bound": b.value, "side": b.side}
         for b, x in zip(bounds, values(z)[1:], strict=True)
