@@ -9,7 +9,7 @@ from pyomo.core.expr.numvalue import is_constant
 
 from coldbox import quantities as q
 from coldbox.errors import InputError
-from coldbox.modelling.algebra import Expr, absolute, exp, log, minimum, shared
+from coldbox.modelling.algebra import Expr, absolute, exp, log, positive, shared
 from coldbox.modelling.hints import Usual
 from coldbox.modelling.interpreter import reader, value
 from coldbox.modelling.variables import Derived, Quantity
@@ -166,10 +166,10 @@ class Pipe(Unit):
         # Until it may choke, an outlet below the sonic pressure draws more. That has a root not far
         # below it for any flow, and the limit then says that it cannot pass.
         beyond = shared((1 - chokes) * found.expansion)
-        drawn = inlet.p * (exp(4 * beyond) - 1) / 4
+        drawn = beyond + exp(4 * positive(beyond - 1)) - 1
         # The surplus of far too much flow hardly depends on the outlet. This leads it to the sonic.
-        lead = 1 - minimum(found.mach_squared, 1.0) / 2
-        self.momentum_balance = Constraint(expr=lead * found.surplus + drawn == 0)
+        lead = positive(-found.surplus - inlet.p) * found.mach_squared / (1 + found.mach_squared)
+        self.momentum_balance = Constraint(expr=found.surplus + lead + inlet.p * drawn == 0)
         if self.has("diameter"):
             self.exit_velocity = Derived(q.VELOCITY, found.exit_velocity)
             self.choked = Limit(
