@@ -8,7 +8,6 @@ import numpy as np
 
 from coldbox.modelling.algebra import Expr, shared
 from coldbox.modelling.calls import Name
-from coldbox.modelling.interpreter import value
 from coldbox.modelling.newton_function import NewtonFunction
 
 Region = Literal["any", "gas", "liquid", "saturated"]
@@ -176,10 +175,6 @@ class State:
         """As `mean`, of the inverse. For the viscosity of a wet flow that is McAdams's rule."""
         liquid, vapour = self.of_phases([name])
         return shared(1 / ((1 - self.quality) / liquid + self.quality / vapour))
-
-    def is_wet(self) -> bool:
-        """As the model holds it."""
-        return self.medium.describe(*map(value, (self.p, self.T, self.quality))) == "two-phase"
 
     def inverted(self, name: str, values: Mapping[str, float]) -> float:
         """p or h of such a state from the other `values`, in numbers."""

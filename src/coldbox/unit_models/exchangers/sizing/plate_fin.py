@@ -81,12 +81,12 @@ def _strip_fins(Re: Expr, Pr: Expr, *shape: Expr) -> SimpleNamespace:
     )
 
 
-def _finned(alpha: Expr, metal: Expr, *fins: Expr) -> SimpleNamespace:
+def _finned(alpha: Expr, metal: Expr, *fins: Expr) -> Expr:
     """A film times the efficiency of the surface. `metal` is the fins' conductivity."""
     height, spacing, thickness, _ = fins
     m_l = shared(sqrt(2 * absolute(alpha) / (metal * thickness)) * height / 2)
     fin_efficiency = (2 / (1 + exp(-2 * m_l)) - 1) / m_l  # tanh(m l) / (m l)
-    return SimpleNamespace(film=alpha * (1 - height / (height + spacing) * (1 - fin_efficiency)))
+    return alpha * (1 - height / (height + spacing) * (1 - fin_efficiency))
 
 
 def _film(change: str | None, G: Expr, d: Expr, *rest: Expr) -> SimpleNamespace:
@@ -108,8 +108,8 @@ def _film(change: str | None, G: Expr, d: Expr, *rest: Expr) -> SimpleNamespace:
         films = two_phase.film_coefficients(alone, liquid, vapour, quality, glide)
         bare, through_vapour = shared(getattr(films, change)), films.through_vapour
     return SimpleNamespace(
-        dry=_finned(dry, metal, *fins).film,
-        wet=_finned(bare, metal, *fins).film,
+        dry=_finned(dry, metal, *fins),
+        wet=_finned(bare, metal, *fins),
         f=_strip_fins(G * d / mean.viscosity, 1.0, *shape).f,
         bare=bare,
         through_vapour=through_vapour,
@@ -120,13 +120,13 @@ def _bubbling(difference: Expr, over_hot: Expr, *rest: Expr) -> SimpleNamespace:
     """A finned film with its bubbles. `over_hot` is the conductance of the cold side without them,
     over that of the hot side. The fins' efficiency and the heat flux are settled in turns."""
     (bare, bubbles, through_vapour), fins = rest[:3], rest[3:]
-    alpha, finned = bare, shared(_finned(bare, *fins).film)
+    alpha, finned = bare, shared(_finned(bare, *fins))
     others = shared(over_hot / finned)
     for _ in range(3):
         behind = shared(others + 1 / finned - 1 / alpha)
         whole = two_phase.in_series(difference, behind, bare, 0.0, bubbles, through_vapour, 0.67)
         alpha = shared(1 / (whole.resistance - behind))
-        finned = shared(_finned(alpha, *fins).film)
+        finned = shared(_finned(alpha, *fins))
     return SimpleNamespace(film=finned)
 
 
