@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from coldbox.modelling.algebra import Expr, exp, log, maximum, minimum, positive, shared, sqrt
+from coldbox.modelling.algebra import Expr, clip, exp, log, maximum, minimum, positive, shared, sqrt
 from coldbox.modelling.formula import Formula, Kernel
 from coldbox.modelling.routine import Evaluator
 from coldbox.properties.blend.mixture import P_REFERENCE, Mixture, Phase, R, Root, dot
@@ -200,8 +200,12 @@ class MultifluidPhase:
     @property
     def stiffness(self) -> Expr:
         # The equation has loops in the middle of the dome, on which it seems stable.
-        # The band that is ruled out lies between the spinodals of corresponding states.
-        width, ln_delta = (positive(0.97 - 1 / self.tau) + 1e-12) ** 0.4, log(self.delta)
+        # The band that is ruled out lies between the spinodals of corresponding states. Its top
+        # is lower where the departure functions stiffen the phase.
+        own = (y + yy for y, yy in zip(self._each["y"], self._each["yy"], strict=True))
+        departure = self.bulk_modulus - 1 - sum(x * y for x, y in zip(self.x, own, strict=False))
+        top = 0.997 - clip(departure, 0.0, 0.027)
+        width, ln_delta = (positive(top - 1 / self.tau) + 1e-12) ** 0.4, log(self.delta)
         return minimum(self.bulk_modulus, (ln_delta + 2 * width) * (ln_delta - width) + 1e-4)
 
     def ln_fugacities(self, p: Expr) -> list[Expr]:

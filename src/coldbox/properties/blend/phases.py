@@ -91,7 +91,7 @@ class Phases(NewtonFunction):
             blocked[going] = (blocked[going] + 1) * is_blocked
             follow[:, 1::count, 0] = np.maximum(follow[:, 1::count, 0], 0.0)
             tables[going[np.isfinite(length)], :size] = follow[np.isfinite(length)]
-            is_solved[going] = length < CONVERGED
+            is_solved[going] = (length < CONVERGED) & ~is_blocked
             if not len(going := going[(length >= CONVERGED) & (blocked[going] <= MOST_BLOCKED)]):
                 break
         if is_solved.any():

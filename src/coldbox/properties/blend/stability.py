@@ -1,7 +1,9 @@
 """Michelsen's tangent-plane test: whether a further phase would lower a state's Gibbs energy.
 
-A trial phase starts as each pure component in turn, as a liquid, and once more as a vapour. It is
-improved by successive substitution. The iteration is compiled, and runs on many points at once.
+A trial phase starts as each pure component in turn, as a liquid; as a vapour; and as a liquid that
+is a little heavier than that vapour, as forms near a light component's critical point. It is
+improved by successive substitution, whose steps shrink whenever the distance has grown. The
+iteration is compiled, and runs on many points at once.
 """
 
 from functools import cached_property
@@ -25,6 +27,9 @@ packing, b / v, changes by no more than so much in one step."""
 SETTLED, AT_A_KNOWN_PHASE = 2e-3, 1e-7
 """It stops once a step gains less than this share of the distance, or less than so much."""
 NO_DISTANCE, NOTHING = 1e3, -70.0
+OF_THE_FEED = 0.15
+"""The share of the whole blend in the light liquid that is tried."""
+SLOWEST_PACE = 0.1
 
 
 class Trials(NamedTuple):
@@ -38,14 +43,15 @@ class Trials(NamedTuple):
 class TangentPlane:
     def __init__(self, mixture: Mixture, key: str) -> None:
         self._mixture, self._key, count = mixture, f"{key} tangent plane", len(mixture.names)
-        self._starts = np.zeros((count + 1, count + 3))
-        """ln x, the packing (0 for none yet), whether it is a liquid, and whether x is new."""
+        self._starts = np.tile([*[0.0] * count, 0.0, 1.0, 0.0, 1.0, NO_DISTANCE], (count + 2, 1))
+        """ln x, the packing (0 for none yet), whether it is a liquid, whether x is new, the share
+        of a step that is taken, and the distance before the last step."""
         self._starts[:count, :count] = NOTHING * (1 - np.eye(count))
-        self._starts[:count, count + 1] = 1.0
+        self._starts[count, count + 1] = 0.0
 
     def _step(self, T: Expr, p: Expr, *numbers: Expr) -> SimpleNamespace:
         mixture, count, choose = self._mixture, len(self._mixture.names), casadi.if_else
-        plane, ln_given, (packing, is_liquid, is_new) = (
+        plane, ln_given, (packing, is_liquid, is_new, pace, before) = (
             numbers[:count],
             numbers[count : 2 * count],
             numbers[2 * count :],
@@ -71,7 +77,10 @@ class TangentPlane:
         ln_amounts = [a - gap for a, gap in zip(ln_x, gaps, strict=True)]
         top = casadi.mmax(casadi.vertcat(*ln_amounts))
         ln_sum = top + log(sum(exp(each - top) for each in ln_amounts))
-        ln_next = [each - ln_sum for each in ln_amounts]
+        pace = choose(moves_on * (distance > before), casadi.fmax(pace / 2, SLOWEST_PACE), pace)
+        ln_next = [
+            old + pace * (new - ln_sum - old) for new, old in zip(ln_amounts, ln_x, strict=True)
+        ]
         gain = distance + ln_sum + off**2
         is_settled = moves_on * (
             gain < casadi.fmax(SETTLED * casadi.fabs(distance), AT_A_KNOWN_PHASE)
@@ -86,6 +95,8 @@ class TangentPlane:
                 choose(is_true, packed, 0.0),
                 choose(has_failed, 0.0, is_liquid),
                 choose(is_true, casadi.fmax(moves_on, is_new), 0.0),
+                pace,
+                choose(moves_on, distance, before),
                 choose(counts, distance, NO_DISTANCE),
                 ln_free,
             ]
@@ -96,19 +107,21 @@ class TangentPlane:
         count = len(self._mixture.names)
 
         def generate() -> casadi.Function:
-            names = tuple(("found", i) for i in range(count + 6))
-            return Formula(self._step, 2 * count + 5).function(names)
+            names = tuple(("found", i) for i in range(count + 8))
+            return Formula(self._step, 2 * count + 7).function(names)
 
-        return Routine(generate, self._key, carried=count + 3)
+        return Routine(generate, self._key, carried=count + 5)
 
-    def __call__(self, T: np.ndarray, p: np.ndarray, ln_fugacities: np.ndarray) -> Trials:
-        """For each point. Its `ln_fugacities` make the tangent plane."""
-        points, count = ln_fugacities.shape
-        table = np.empty((count + 1, points, 2 * count + 5))
-        table[:, :, 0], table[:, :, 1], table[:, :, 2 : 2 + count] = T, p, ln_fugacities
+    def __call__(self, T: np.ndarray, p: np.ndarray, z: np.ndarray, plane: np.ndarray) -> Trials:
+        """For each point. z has its mole fractions, and `plane` its ln(fugacities)."""
+        points, count = plane.shape
+        table = np.empty((count + 2, points, 2 * count + 7))
+        table[:, :, 0], table[:, :, 1], table[:, :, 2 : 2 + count] = T, p, plane
         table[:, :, 2 + count :] = self._starts[:, None]
-        table[count, :, 2 + count : 2 + 2 * count] = ln_fugacities - np.log(p)[:, None]
+        ln_gas = plane - np.logaddexp.reduce(plane, axis=1, keepdims=True)
+        light = (1 - OF_THE_FEED) * np.exp(ln_gas) + OF_THE_FEED * np.maximum(z, 1e-30)
+        table[count:, :, 2 + count : 2 + 2 * count] = ln_gas, np.log(light)
         found = self._routine(table.reshape(-1, table.shape[2]), ITERATIONS)
-        found = found.reshape(count + 1, points, -1)
+        found = found.reshape(count + 2, points, -1)
         lowest = found[np.fmin(found[:, :, -2], NO_DISTANCE).argmin(axis=0), np.arange(points)]
         return Trials(np.fmin(lowest[:, -2], NO_DISTANCE), lowest[:, 1 : 1 + count], lowest[:, -1])

@@ -30,6 +30,8 @@ SAME_STATE, NO_BLEND = 1e-6, -0.01
 NEAR_FREEZING, MOST_STRETCH = 3.0, 5.0
 """Within about so many K, the margin to a solid is in true K along the isobar; but it is stretched
 by no more than this factor."""
+THINNEST_LIQUID = 0.1
+"""Its density over that of a second liquid."""
 
 
 class StableState(StateEquations):
@@ -97,14 +99,17 @@ class StableState(StateEquations):
 
     def tested(self, inputs: np.ndarray, tables: np.ndarray) -> Trials:
         T, plane = self.row(tables, "T"), tables[:, self._plane, 0]
-        trials = self.medium.tangent_plane(T, inputs[:, 0], plane)
+        trials = self.medium.tangent_plane(T, inputs[:, 0], self._mole_fractions(inputs), plane)
         if self.saturated:  # where there is no such state, its pressure is a lower one
             trials.distance[self.row(tables, "past_critical") > 0] = 0.0
         return trials
 
+    def _mole_fractions(self, inputs: np.ndarray) -> np.ndarray:
+        moles = inputs[:, 2:] / self.medium.molar_masses
+        return moles / moles.sum(axis=1, keepdims=True)
+
     def phase_sets(self, inputs: np.ndarray, unknowns: np.ndarray) -> PhaseSets:
-        z = inputs[:, 2:] / self.medium.molar_masses
-        z /= z.sum(axis=1, keepdims=True)
+        z = self._mole_fractions(inputs)
         count, T = unknowns[:, self.kind].astype(int) // 2, unknowns[:, self.kind + 1].copy()
         phases = unknowns[:, self.kind + 2 :].reshape(len(z), MOST_PHASES, -1).copy()
         sets, points = PhaseSets(z, count, T, phases), np.flatnonzero(count == 0)
@@ -162,14 +167,29 @@ class StableState(StateEquations):
         if not len(points := is_solved.nonzero()[0]):
             return
         trials = self.tested(inputs[points], tables[points])
-        if not (splits := trials.distance < UNSTABLE).any():
+        splits = trials.distance < UNSTABLE
+        if not (is_wrong := splits | self._has_false_vapour(inputs[points], tables[points])).any():
             return
-        points, trials = points[splits], Trials(*(each[splits] for each in trials))
+        trials = Trials(*(each[splits] for each in trials))
+        tables[points[splits], self.rows["stability"], 0] = trials.distance
+        points, splits = points[is_wrong], splits[is_wrong]
         sets = self.phase_sets(inputs[points], tables[points, : len(self.unknowns), 0])
-        sets.add(np.arange(len(points)), trials, self.saturated)
+        sets.add(np.flatnonzero(splits), trials, self.saturated)
         found, is_stable = settled(self, inputs[points], sets)
-        tables[points, self.rows["stability"], 0] = trials.distance
         tables[points[is_stable], self.kind :] = found[is_stable, self.kind :]
+
+    def _has_false_vapour(self, inputs: np.ndarray, tables: np.ndarray) -> np.ndarray:
+        """Whether what a plain table counts as its vapour is a liquid, such as CO2 over water."""
+        if self.saturated:
+            return np.zeros(len(inputs), dtype=bool)
+        vapour, liquid = (
+            self.row(tables, ("of_phase", n, "density")) for n in ("vapour", "liquid")
+        )
+        found = (self.row(tables, "quality") > 0) & (vapour > THINNEST_LIQUID * liquid)
+        if found.any():
+            sets = self.phase_sets(inputs[found], tables[found, : len(self.unknowns), 0])
+            found[found] = ~sets.lightest_first(self.medium.mixture)
+        return found
 
     def _prefer_plain(self, inputs: np.ndarray, tables: np.ndarray, points: np.ndarray) -> None:
         """Where the plain equations give the same state, lest it depend on its start."""
@@ -182,6 +202,7 @@ class StableState(StateEquations):
                 is_same &= (
                     np.abs(self.row(found, name) / self.row(tables[points], name) - 1) < SAME_STATE
                 )
+            is_same &= ~self._has_false_vapour(inputs[points], found)
             tables[points[is_same]] = found[is_same]
 
     @np.errstate(all="ignore")

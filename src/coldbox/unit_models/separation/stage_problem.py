@@ -146,7 +146,7 @@ class StageProblem:
         x, T = found.unknowns[:, : self._components], found.unknowns[:, 2 * self._components]
         p, roots = np.linspace(inputs[0], inputs[1], len(T)), self._medium.mixture.roots
         over_x = [roots(*at)[0].ln_fugacities for at in zip(T, x.tolist(), p, strict=True)]
-        trials = self._medium.tangent_plane(T, p, np.log(np.maximum(x, 1e-30)) + over_x)
+        trials = self._medium.tangent_plane(T, p, x, np.log(np.maximum(x, 1e-30)) + over_x)
         return next(iter(np.flatnonzero(trials.distance < SPLITS).tolist()), None)
 
     def __call__(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
