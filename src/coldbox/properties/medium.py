@@ -145,8 +145,9 @@ class Medium:
         chokes; None if they are not known."""
         return None
 
-    def surface_tension(self, T: Expr, composition: Composition) -> Expr:
-        """Roughly, of a medium that can boil in a sized exchanger."""
+    def evaporation(self, state: State) -> tuple[Expr, Expr]:
+        """Roughly, the surface tension and the latent heat of a wet state's liquid, in a medium
+        that can boil in a sized exchanger."""
         raise NotImplementedError
 
     def ideal_heat_capacity_ratio(self, T: Expr, composition: Composition) -> Expr:

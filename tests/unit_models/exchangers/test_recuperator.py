@@ -169,3 +169,25 @@ def test_friction_of_an_ideal_gas():
     assert 1e4**2 - out["p"] ** 2 == approx(1e8 * 1e-6 * R * (300 + out["T"]), rel=1e-3)
     choked = helium(u.Recuperator(UA=20 * W, friction_hot=3e8, cells=8)).solve()
     assert broken(choked) == [("hot_pressure_left", "hx")]
+
+
+def test_too_few_cells_fail_and_say_how_many_it_takes():
+    """Near its critical point the gas has a peak of cp. A fine sum on CoolProp gives the UA."""
+    hot = {"fluid": "CO2", "mass_flow": 1e-3, "p": 8e6, "T": 390}
+    cold = {"fluid": "Water", "mass_flow": 2e-3, "p": 3e5, "T": 285}
+
+    def design(cells):
+        return exchanger(u.Recuperator(cells=cells), hot, {"T": 290}, cold, {}).solve()
+
+    coarse = design(5)
+    assert coarse.status == "failed"
+    result, shares = design(int(coarse.message.split("cells = ")[1])), np.linspace(0, 1, 2001)
+    T_hot, T_cold = (
+        PropsSI("T", "P", end["p"], "H", np.interp(shares, [0, 1], h), end["fluid"])
+        for end, h in (
+            (hot, [result.streams.at[name, "h"] for name in ("hot_in", "hot_out")]),
+            (cold, [result.streams.at[name, "h"] for name in ("cold_out", "cold_in")]),
+        )
+    )
+    hx = result.units["hx"]
+    assert hx["UA"] == approx(hx["duty"] * np.trapezoid(1 / (T_hot - T_cold), shares), rel=0.01)

@@ -137,3 +137,14 @@ def test_held_liquid_leaves_the_flow_richer_in_its_light_part():
     assert methane + (0.001 - whole) * feed["Methane_fraction"] == approx(
         0.001 * 16.0428 / 60.138, rel=1e-3
     )
+
+
+@pytest.mark.slow
+def test_a_cooler_with_two_liquids_has_one_capacity_from_any_start_and_on_any_grid():
+    given = {"exchanger": "tube_in_tube", "p_high": 4e6, "p_low": 1.6e5, "length": 8}
+    cooler = cb.flowsheets.MixedRefrigerant(**given, T_feed=320)
+    alone = solved(cooler)["results"]["cooling_capacity"]
+    swept = cb.sweep(cooler, T_feed=[300, 310, 320])
+    assert swept["cooling_capacity"].iloc[-1] == approx(alone, rel=1e-5)
+    fine = cb.flowsheets.MixedRefrigerant(**given, T_feed=320, cells=120)
+    assert solved(fine)["results"]["cooling_capacity"] == approx(alone, rel=0.01)

@@ -19,8 +19,8 @@ from coldbox.properties.blend.stable import StableState
 from coldbox.properties.blend.tracing import Fractions, Tracer
 from coldbox.properties.medium import QUALITY_SLACK, Bound, Medium
 from coldbox.properties.pure.entropy_scaling import NOBLE
+from coldbox.properties.pure.evaporation import latent_heat, surface_tension
 from coldbox.properties.pure.helmholtz import ideal_heat_capacity
-from coldbox.properties.pure.surface_tension import surface_tension
 from coldbox.properties.state import Composition, Region, State
 from coldbox.quantities import NUMBER, PRESSURE, TEMPERATURE
 
@@ -129,15 +129,28 @@ class Blend(Medium):
             critical += share
         return vapour, critical
 
-    def surface_tension(self, T: Expr, composition: Composition) -> Expr:
-        """By Kay's rule."""
-        pairs = list(zip(composition.values(), self.mixture.data, strict=True))
-        means = (
-            self.molar_mass(composition)
-            * sum(w * getattr(x, name) / x.molar_mass for w, x in pairs)
-            for name in ("T_critical", "p_critical", "acentric")
+    def evaporation(self, state: State) -> tuple[Expr, Expr]:
+        """By Kay's rule. The phases' enthalpies would not give the latent heat, as each component
+        counts its own from another zero."""
+        tension, latent = self._evaporation(
+            state.T, *state.fractions_in("liquid").values()
+        ).several(["tension", "latent"])
+        return tension, latent
+
+    @cached_property
+    def _evaporation(self) -> Formula:
+        return Formula(self._evaporation_at, 1 + len(self.components))
+
+    def _evaporation_at(self, T: Expr, *fractions: Expr) -> SimpleNamespace:
+        x = self.mixture.mole_fractions(fractions)
+        T_critical, p_critical, acentric, molar_mass = (
+            dot(x, [getattr(data, name) for data in self.mixture.data])
+            for name in ("T_critical", "p_critical", "acentric", "molar_mass")
         )
-        return surface_tension(T, *map(shared, means))
+        return SimpleNamespace(
+            tension=surface_tension(T, T_critical, p_critical, acentric),
+            latent=R * T_critical / molar_mass * latent_heat(T, T_critical, acentric),
+        )
 
     def ideal_heat_capacity_ratio(self, T: Expr, composition: Composition) -> Expr:
         return self._ideal_gas(T, *composition.values()).ratio

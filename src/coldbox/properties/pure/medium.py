@@ -15,10 +15,10 @@ from coldbox.properties.pure.coolprop_data import read_fluid
 from coldbox.properties.pure.dome import Dome
 from coldbox.properties.pure.entropy_scaling import NOBLE, PureScaling
 from coldbox.properties.pure.equation import FluidData, Phase
+from coldbox.properties.pure.evaporation import surface_tension
 from coldbox.properties.pure.flash import Flash
 from coldbox.properties.pure.helmholtz import ideal_heat_capacity
 from coldbox.properties.pure.states import AnyState, SaturatedState, TwoPhases
-from coldbox.properties.pure.surface_tension import surface_tension
 from coldbox.properties.pure.transport import Transport, read_transport_fits
 from coldbox.properties.solids import dry_ice
 from coldbox.properties.state import Composition, Region, State
@@ -127,8 +127,10 @@ class Fluid(Medium):
     def flashing(self, T: Expr, composition: Composition) -> tuple[Expr, Expr]:
         return self.dome.vapour_pressure(T).p, self.data.p_critical
 
-    def surface_tension(self, T: Expr, composition: Composition) -> Expr:
-        return surface_tension(T, self.data.T_critical, self.data.p_critical, self.data.acentric)
+    def evaporation(self, state: State) -> tuple[Expr, Expr]:
+        data, dome = self.data, self.boundaries(state.p, {})
+        tension = surface_tension(state.T, data.T_critical, data.p_critical, data.acentric)
+        return tension, dome["dew"] - dome["bubble"]
 
     def boiling_point(self, p: float) -> float | None:
         return self.dome.temperatures(p)[1]

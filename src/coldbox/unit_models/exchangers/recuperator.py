@@ -5,9 +5,9 @@ dividing wall and the shell, which the cold stream washes, have a temperature in
 cells shrink towards the ends, where conduction bends the profiles within a thin layer.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from itertools import accumulate, pairwise
-from types import SimpleNamespace
 from typing import Any
 
 from pyomo.core import Block, Constraint, ConstraintList
@@ -24,14 +24,16 @@ from coldbox.modelling.algebra import (
     sqrt,
     start_weight,
 )
-from coldbox.modelling.formula import Formula
 from coldbox.modelling.hints import Deferred
 from coldbox.modelling.variables import Derived, Quantity
 from coldbox.properties import State
 from coldbox.properties.solids import metals
 from coldbox.quantities import Parameter
+from coldbox.unit_models.exchangers.recuperator_grid import Cells, too_few
 from coldbox.unit_models.exchangers.recuperator_losses import add_losses
-from coldbox.unit_models.exchangers.sizing.tube_in_tube import TubeInTube
+from coldbox.unit_models.exchangers.sizing.cell_film import can_boil
+from coldbox.unit_models.exchangers.sizing.critical_flux import film_boiling
+from coldbox.unit_models.exchangers.sizing.tube_in_tube import Flow, TubeInTube
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.pressure_drop import drop_parameters, relative
@@ -59,13 +61,6 @@ FROM_GEOMETRY = (
 FRICTION = q.Kind("friction", "1/m^4", typical=1e-12, at_least=0)
 
 
-def _exponential_fit(a: Expr) -> SimpleNamespace:
-    return SimpleNamespace(weight=start_weight(a))
-
-
-EXPONENTIAL_FIT = Formula(_exponential_fit, 1)
-
-
 class Recuperator(Unit):
     """Counterflow exchanger with axial conduction, heat leaks and friction.
 
@@ -88,7 +83,8 @@ class Recuperator(Unit):
 
     Give `UA` to rate it, or an approach, the duty or an outlet to design it. A design that no NTU
     up to 2,000 can meet breaks the limit `unreachable`. The `cells` shrink towards the ends, and
-    their mean difference is fitted to an exponential, so a cell may hold many NTU. It reports these
+    their mean difference is fitted to an exponential, so a cell may hold many NTU. If they leave an
+    error of over 1 % of the surface, the solve fails and says how many to give. It reports these
     figures:
 
     - `NTU` is `UA / W_cold` and `capacity_ratio` is `W_hot / W_cold`, where each W is a stream's
@@ -187,7 +183,7 @@ class Recuperator(Unit):
             self.sizing.lay_out(self.length, self._metal("wall"), self._metal("shell"))
             for name in ("wall", "shell"):
                 self.define(f"{name}_section", self.sizing.sections[name])
-        self._resistances: dict[str, list[Expr]] = {}
+        self._flows: dict[str, Flow] = {}
         self.hot_mass_balance = MassBalance([hot_in], [hot_out])
         self.cold_mass_balance = MassBalance([cold_in], [cold_out])
         self.link_pressures("hot_pressure", hot_in, hot_out, self.pressure_drop_hot)
@@ -261,11 +257,11 @@ class Recuperator(Unit):
             h = outlet.h + (1 if side == "hot" else -1) * unreached / inlet.mass_flow
             end.state = states[-1] = inlet.medium.state(outlet.p, shared(h), inlet.composition)
         if self.sizing is not None and side in SIDES:
-            self._resistances[side], gradients = self.sizing.along(side, states, inlet.mass_flow)
+            self._flows[side] = self.sizing.along(side, states, inlet.mass_flow)
             block.mean_gradient = Quantity(q.COEFFICIENT, guess=1e3)
             block.momentum = ConstraintList()
             for gradient, (before, after), dx in zip(
-                gradients, pairwise([*lost, 1.0]), widths, strict=True
+                self._flows[side].gradients, pairwise([*lost, 1.0]), widths, strict=True
             ):
                 block.momentum.add((after - before) * block.mean_gradient == gradient * dx)
             self._lose(side, block.mean_gradient * self.length, LARGEST_DROP_IN_TUBES, inlet.p)
@@ -329,21 +325,28 @@ class Recuperator(Unit):
     def _metal(self, name: str) -> metals.Metal:
         return metals.METALS[getattr(self, f"{name}_material")]
 
-    def _films(self, UA: Expr) -> list[tuple[Expr, Expr]]:
-        """Of each cell: the UA that the whole would have like it, and the hot side's share of
-        1/UA."""
+    def _films(self, UA: Expr, cells: Cells) -> Callable[[int, int], tuple[Expr, Expr]]:
+        """Of the stretch between two nodes: the UA that the whole would have like it, and the hot
+        side's share of 1/UA."""
         if self.sizing is None:
-            return [(UA, self.hot_film_share)] * self.cells
+            return lambda *_: (UA, self.hot_film_share)
         self.surface.mean = mean = Quantity(q.COEFFICIENT, guess=3.0, doc="UA of a metre")
-        found, (hot, cold) = [], self._resistances.values()
-        for cell, of_hot, of_cold in zip(self.cell.values(), hot, cold[::-1], strict=True):
-            of_wall = self.sizing.wall_resistance(self._metal("wall").at(cell.T_wall).conductivity)
-            own = shared(1 / (of_hot + of_wall + of_cold))
-            found.append((own, shared(own * (of_hot + of_wall / 2))))
-        total = sum(dx * own for dx, (own, _) in zip(self.widths, found, strict=True))
+        of_a_metre = cache(partial(self._of_a_metre, cells))
+        total = sum(dx * of_a_metre(k, k + 1)[0] for k, dx in enumerate(self.widths))
         self.surface.films = Constraint(expr=mean == total)
         self.built = Constraint(expr=self.length * mean == self.UA)
-        return [(shared(UA * own / mean), share) for own, share in found]
+        return lambda *nodes: (shared(UA * of_a_metre(*nodes)[0] / mean), of_a_metre(*nodes)[1])
+
+    def _of_a_metre(self, cells: Cells, first: int, last: int) -> tuple[Expr, Expr]:
+        """Between two nodes: its UA, and the hot side's share of 1/UA."""
+        assert self.sizing is not None
+        metal = self._metal("wall").at(self.cell[first].T_wall)
+        of_wall = self.sizing.wall_resistance(metal.conductivity)
+        of_hot = self._flows["hot"].resistance(first, last)
+        difference = cells.difference(first, last)
+        of_cold = self._flows["cold"].resistance(first, last, difference, of_hot + of_wall)
+        own = shared(1 / (of_hot + of_wall + of_cold))
+        return own, shared(own * (of_hot + of_wall / 2))
 
     def _surface(self, hot_in: Stream, cold_in: Stream) -> tuple[Expr, Expr]:
         """The UA in use, and the heat that a design asks for beyond what any UA can pass.
@@ -393,12 +396,9 @@ class Recuperator(Unit):
         return [into - out for into, out in pairwise([0.0, *flows, 0.0])], mean
 
     def _balances(self, m_hot: Expr, m_cold: Expr, whole: Expr, from_jacket: list[Expr]) -> None:
-        hot, cold, films, tubes = (
-            self.states["hot"],
-            self.states["cold"],
-            self._films(whole),
-            self.sizing,
-        )
+        hot, cold, tubes = self.states["hot"], self.states["cold"], self.sizing
+        cells = Cells(self.x, hot, cold, m_hot, m_cold)
+        film, passed = self._films(whole, cells), []
         ratio = (
             tubes.shell_diameter / (tubes.tubes * tubes.outer_diameter)
             if tubes
@@ -410,19 +410,11 @@ class Recuperator(Unit):
         self._mean_conductance, radiated = of_wall + of_shell, []
 
         for k, cell in self.cell.items():
-            dx, last, (UA, share) = self.widths[k], k == self.cells - 1, films[k]
+            dx, last, (UA, share) = self.widths[k], k == self.cells - 1, film(k, k + 1)
             T_hot, T_cold = ((side[k].T + side[k + 1].T) / 2 for side in (hot, cold))
-            by_hot, by_cold = ((side[k].T_by_h + side[k + 1].T_by_h) / 2 for side in (hot, cold))
-            # A plain mean of the two ends would oscillate wherever a cell holds several NTU.
             cell.decay = Quantity(q.NUMBER, guess=0.0)
-            cell.imbalance = Constraint(
-                expr=cell.decay == UA * dx * (by_hot / m_hot - by_cold / m_cold)
-            )
-            weight = EXPONENTIAL_FIT(cell.decay).weight
-            difference = weight * (hot[k].T - cold[k].T) + (1 - weight) * (
-                hot[k + 1].T - cold[k + 1].T
-            )
-            across = shared(UA * dx * difference)
+            cell.imbalance = Constraint(expr=cell.decay == UA * dx * cells.imbalance(k, k + 1))
+            passed.append(across := shared(UA * dx * cells.difference(k, k + 1, cell.decay)))
 
             radiated.append(
                 STEFAN_BOLTZMANN * self.radiating_area * dx * (self.T_ambient**4 - cell.T_shell**4)
@@ -445,6 +437,16 @@ class Recuperator(Unit):
                 expr=ratio * UA * dx * (cell.T_shell - T_cold) == (1 - share) * from_shell
             )
         self.heat_leak = Derived(HEAT, self.side_heat_leak + self.support_heat_leak + sum(radiated))
+        self._grid_error = list(cells.error(lambda *nodes: film(*nodes)[0], passed))
+        if tubes and can_boil("cold", cold[0]):
+            lengths = [self.length * dx for dx in self.widths[::-1]]
+            self.film_boiling = film_boiling(self._flows["cold"].overheated(passed[::-1], lengths))
+
+    def grid_inputs(self) -> Sequence[Expr]:
+        return self._grid_error
+
+    def grid_fault(self, inputs: Sequence[float]) -> str | None:
+        return too_few(self.cells, inputs[0], inputs[1], hasattr(self, "unreachable"))
 
     def first_guesses(self, warm: Expr, cold: Expr) -> list[tuple[Expr, Expr]]:
         """Straight lines between the temperatures of its inlets."""

@@ -100,9 +100,8 @@ AMALFI = Formula(_amalfi, 14)
 
 def _boiling(film: Film, dry: Expr, state: State, G: Expr, d: Expr, angle: Expr) -> Film:
     """It never falls below half the film of one phase, as it would with no heat flux."""
-    tension = state.medium.surface_tension(state.T, state.composition)
-    latent = state.of_phase("vapour", "h") - state.of_phase("liquid", "h")
-    found = AMALFI(G, d, angle, state.quality, tension, latent, *state.of_phases(FIGURES))
+    evaporation = state.medium.evaporation(state)
+    found = AMALFI(G, d, angle, state.quality, *evaporation, *state.of_phases(FIGURES))
     bubbles, power = found.several(["film", "power"])
     least = 1 / (2 / dry + film.through_vapour)
     return film._replace(coefficient=least, bubbles=bubbles, power=power)

@@ -1,16 +1,22 @@
 """A duct's film and friction in any phase, from its laws for one phase."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from types import SimpleNamespace
 
-from coldbox.modelling.algebra import Expr, absolute, log, maximum, minimum, shared, sqrt
+from coldbox.modelling.algebra import Expr, absolute, clip, log, maximum, minimum, shared, sqrt
+from coldbox.modelling.calls import Outputs
 from coldbox.modelling.formula import Formula
 from coldbox.properties import State
+from coldbox.properties.pure.medium import Fluid
 from coldbox.unit_models.exchangers.profile.passage import Way
-from coldbox.unit_models.exchangers.sizing import two_phase
+from coldbox.unit_models.exchangers.sizing import dry_out, two_phase
 from coldbox.unit_models.exchangers.sizing.two_phase import FIGURES, WET, Figures, Film
 from coldbox.unit_models.piping import friction
+
+Law = Callable[[Figures, Expr], Expr]
+FIRST_VAPOUR = 0.02
+"""The quality from which on a blend has its whole wet film."""
 
 
 class Duct:
@@ -30,6 +36,11 @@ class Duct:
         self._at_node = {
             change: Formula(partial(self._local, change), count) for change in (None, *WET.values())
         }
+        self._at_point = {
+            (change, is_pure): Formula(partial(self._of_each_phase, change, is_pure), count - 2)
+            for change in WET.values()
+            for is_pure in (False, True)
+        }
 
     def film(self, way: Way, state: State, G: Expr, d: Expr, *shape: Expr) -> Film:
         """At the nodes of a stream's panels."""
@@ -39,34 +50,23 @@ class Duct:
         found = self._at_node[change](G, d, x, step, glide, *state.of_phases(FIGURES), *shape)
         boils = self._boiling is not None and change == "boiling"
         dry, wet, gradient, *more = found.several(
-            ["dry", "wet", "gradient", *["through_vapour"] * boils]
+            ["dry", "wet", "gradient", *["through_vapour", "mist"] * boils]
         )
         film = Film(wet, gradient, 0.0, 0.0)
         if self._boiling is not None and boils:
             film = self._boiling(film._replace(through_vapour=more[0]), dry, state, G, d, *shape)
             film = film._replace(bubbles=wetness * film.bubbles, through_vapour=wetness * more[0])
+            film = film._replace(drying=dry_out.at_nodes(state, wetness, G, d, more[1]))
         return film._replace(coefficient=shared(dry + wetness * (film.coefficient - dry)))
 
-    def at_point(self, side: str, state: State, glide: Expr, *sizes: Expr) -> tuple[Expr, Expr]:
-        """The film without bubbles, and the gradient, at one state. `sizes` are G, d and the
-        shape."""
-        x, (G, d, *shape) = state.quality, sizes
-        found = self._at_node[WET[side]](G, d, x, 0.0, glide, *state.of_phases(FIGURES), *shape)
-        dry, wet, gradient = found.several(["dry", "wet", "gradient"])
-        inside = shared((x * (1 - x)) ** 2)
-        return shared(dry + inside / (inside + 1e-4) * (wet - dry)), gradient
+    def at_point(self, side: str, state: State, G: Expr, d: Expr, *shape: Expr) -> Outputs:
+        """At one state: its films as a "gas", "wet" and a "liquid", and that of its "mist"; the
+        resistance "per_glide" that a glide adds; its "wetness"; and its "gradient"."""
+        formula = self._at_point[WET[side], isinstance(state.medium, Fluid)]
+        return formula(G, d, state.quality, *state.of_phases(FIGURES), *shape)
 
-    def _local(
-        self,
-        change: str | None,
-        G: Expr,
-        d: Expr,
-        quality: Expr,
-        step: Expr,
-        glide: Expr,
-        *rest: Expr,
-    ) -> SimpleNamespace:
-        liquid, vapour, shape = Figures(*rest[:4]), Figures(*rest[4:8]), rest[8:]
+    def _laws(self, G: Expr, d: Expr, liquid: Figures, shape: Sequence[Expr]) -> tuple[Law, Law]:
+        """The film of a phase that has a share of the flow: alone, and as wet flow builds on it."""
 
         def alone(phase: Figures, share: Expr) -> Expr:
             reynolds = shared(absolute(share * G * d / phase.viscosity))
@@ -80,11 +80,55 @@ class Duct:
             nusselt = 0.023 * reynolds**0.8 * phase.prandtl**0.4
             return maximum(alone(phase, share), nusselt * phase.conductivity / d)
 
+        return alone, stirred
+
+    def _of_each_phase(
+        self, change: str, is_pure: bool, G: Expr, d: Expr, quality: Expr, *rest: Expr
+    ) -> SimpleNamespace:
+        liquid, vapour, shape = Figures(*rest[:4]), Figures(*rest[4:8]), rest[8:]
+        alone, stirred = self._laws(G, d, liquid, shape)
+        films = two_phase.film_coefficients(stirred, liquid, vapour, quality, 0.0)
+        per_glide = two_phase.film_coefficients(
+            stirred, liquid, vapour, quality, 1.0
+        ).through_vapour
+        wet, wetness = getattr(films, change), 1.0
+        if not is_pure:
+            # A blend's vapour may vanish between two liquids, or grow into one. No film may jump.
+            lightness = clip(liquid.density / vapour.density - 2, 0.0, 1.0)
+            wetness = shared(lightness * clip(quality / FIRST_VAPOUR, 0.0, 1.0))
+            mixed = alone(liquid.mixed(vapour, quality), 1.0)
+            wet = mixed + wetness * (wet - mixed)
+        as_liquid, as_gas = (self._gradient(G, d, phase, *shape) for phase in (liquid, vapour))
+        return SimpleNamespace(
+            gas=alone(vapour, 1.0),
+            wet=wet,
+            liquid=alone(liquid, 1.0),
+            mist=films.mist,
+            per_glide=wetness * per_glide,
+            wetness=wetness + 0 * wet,
+            gradient=friction.in_wet_flow(as_liquid, as_gas, quality),
+        )
+
+    def _local(
+        self,
+        change: str | None,
+        G: Expr,
+        d: Expr,
+        quality: Expr,
+        step: Expr,
+        glide: Expr,
+        *rest: Expr,
+    ) -> SimpleNamespace:
+        liquid, vapour, shape = Figures(*rest[:4]), Figures(*rest[4:8]), rest[8:]
+        alone, stirred = self._laws(G, d, liquid, shape)
         dry = wet = (1 - quality) * alone(liquid, 1.0) + quality * alone(vapour, 1.0)
         more = {}
         if change is not None:
             films = two_phase.film_coefficients(stirred, liquid, vapour, quality, glide)
-            wet, more = getattr(films, change), {"through_vapour": films.through_vapour}
+            wet, more = (
+                getattr(films, change),
+                {"through_vapour": films.through_vapour, "mist": films.mist},
+            )
         as_liquid, as_gas = (self._gradient(G, d, phase, *shape) for phase in (liquid, vapour))
         gradient = friction.in_wet_flow(as_liquid, as_gas, quality, step)
         return SimpleNamespace(dry=dry, wet=wet, gradient=gradient, **more)

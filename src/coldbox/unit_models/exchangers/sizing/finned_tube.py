@@ -38,7 +38,7 @@ from coldbox.unit_models.exchangers.sizing import fins, two_phase
 from coldbox.unit_models.exchangers.sizing.duct import SMOOTH_TUBE
 from coldbox.unit_models.exchangers.sizing.fins import Block
 from coldbox.unit_models.exchangers.sizing.hardware import DETAIL, EXTENT, Hardware
-from coldbox.unit_models.exchangers.sizing.two_phase import Figures, Film
+from coldbox.unit_models.exchangers.sizing.two_phase import FILM_FIGURES, Figures
 from coldbox.unit_models.exchangers.wet_coil import CONDENSING, condensing, next_latent
 
 ALUMINIUM, COPPER = 2700.0, 8940.0
@@ -61,8 +61,8 @@ def _air_side(fin: str, G: Expr, *rest: Expr) -> SimpleNamespace:
 
 def _in_series(is_wet: bool, difference: Expr, air: Expr, *rest: Expr) -> SimpleNamespace:
     """The resistance of a square metre outside. `fin_length` is m l over the root of the film."""
-    (fin_length, fin_share, over_inside, wall), tube = rest[:4], Film(*rest[4:9])
-    (T, p, water, cp), latent = rest[9:], 0.0
+    (fin_length, fin_share, over_inside, wall), tube = rest[:4], rest[4:-4]
+    (T, p, water, cp), latent = rest[-4:], 0.0
     for _ in range(5 if is_wet else 1):
         film = shared(air * (1 + latent))
         m_l = shared(fin_length * a.sqrt(film))
@@ -79,7 +79,7 @@ def _in_series(is_wet: bool, difference: Expr, air: Expr, *rest: Expr) -> Simple
 @cache
 def _formulas(fin: str, is_wet: bool) -> tuple[Formula, Formula]:
     air_side = Formula(partial(_air_side, fin), 5 + len(Block._fields), f"fins: {fin}")
-    return air_side, Formula(partial(_in_series, is_wet), 15, f"coil, wet: {is_wet}")
+    return air_side, Formula(partial(_in_series, is_wet), 10 + FILM_FIGURES, f"coil, wet: {is_wet}")
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Coil:
         found = air_side(given["air_G"], *gas, *map(given.get, Block._fields))
         air, friction = found.several(["film", "friction"])
         moisture = state.T, state.p, way.composition.get("Water", 0.0), gas.cp
-        whole = in_series(nodes.differences, air, *map(given.get, WALL), *film, *moisture)
+        whole = in_series(nodes.differences, air, *map(given.get, WALL), *film.figures, *moisture)
         names = CONDENSING if state.medium is FOGGY_AIR else ()
         resistance, *shed = whole.several(["resistance", *names])
         area = shared(given["margin"] * resistance)
@@ -129,7 +129,7 @@ class FinnedTube(Hardware):
       `Nu = 3.66`, and Hagen and Poiseuille's friction.
     - Condensing has Boyko and Kruzhilin's factor on the tube's film of the liquid.
     - Boiling has Liu and Winterton's factor on it, with Cooper's nucleate boiling at the local heat
-      flux.
+      flux, until the wall dries out as Wojtan, Ursenbacher and Thome found.
     - Wet flow has Müller-Steinhagen and Heck's friction.
     - The air has Wang's film and friction for plain, wavy or louvred fins, with Schmidt's fin
       efficiency.

@@ -21,7 +21,7 @@ from coldbox.unit_models.exchangers.counterflow import Counterflow
 from coldbox.unit_models.exchangers.holding import mean_over_area
 from coldbox.unit_models.exchangers.profile.along import Channel
 from coldbox.unit_models.exchangers.profile.function import Surface
-from coldbox.unit_models.exchangers.sizing.critical_flux import Boiling
+from coldbox.unit_models.exchangers.sizing.critical_flux import Boiling, film_boiling
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.part import Part
 from coldbox.unit_models.pressure_drop import relative
@@ -149,14 +149,7 @@ class Sizing(Part):
             margins += within(what, found["mean_of", f"Re_{label}"], *span)
         keep_within_data(exchanger, (end.state for end in ends), metals, margins)
         if any(map(_may_boil, self.needs_transport(channels))):
-            exchanger.film_boiling = Limit(
-                NUMBER,
-                mean_over_area(exchanger.along, "overheated"),
-                at_most=0.01,
-                why="its heat flux passes the critical one, so vapour would blanket the boiling "
-                "surface; slow the hot stream down, or bring the two temperatures closer",
-                secondary=True,
-            )
+            exchanger.film_boiling = film_boiling(mean_over_area(exchanger.along, "overheated"))
 
     def shape_margins(self) -> list[Margin]:
         return []

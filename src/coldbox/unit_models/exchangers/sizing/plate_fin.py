@@ -31,7 +31,7 @@ from coldbox.unit_models.exchangers.counterflow import Counterflow
 from coldbox.unit_models.exchangers.profile.along import Channel
 from coldbox.unit_models.exchangers.profile.function import Arrays
 from coldbox.unit_models.exchangers.profile.nodes import Nodes
-from coldbox.unit_models.exchangers.sizing import two_phase
+from coldbox.unit_models.exchangers.sizing import dry_out, two_phase
 from coldbox.unit_models.exchangers.sizing.geometry import (
     METAL_MASS,
     OUTER_VOLUME,
@@ -39,7 +39,7 @@ from coldbox.unit_models.exchangers.sizing.geometry import (
     Sizing,
     return_flow,
 )
-from coldbox.unit_models.exchangers.sizing.two_phase import WET
+from coldbox.unit_models.exchangers.sizing.two_phase import FILM_FIGURES, WET, Film
 from coldbox.unit_models.ranges import Margin, within
 
 MEASURED = (120.0, 1e4)
@@ -100,38 +100,40 @@ def _film(change: str | None, G: Expr, d: Expr, *rest: Expr) -> SimpleNamespace:
         Re = share * G * d / phase.viscosity
         return _strip_fins(Re, phase.prandtl, *shape).nusselt * phase.conductivity / d
 
-    pairs = zip(liquid, vapour, strict=True)
-    mean = two_phase.Figures(*(shared((1 - quality) * a + quality * b) for a, b in pairs))
+    mean = liquid.mixed(vapour, quality)
     dry = bare = shared(alone(mean, 1.0))
-    through_vapour = 0 * dry
+    through_vapour, mist = 0 * dry, dry
     if change is not None:
         films = two_phase.film_coefficients(alone, liquid, vapour, quality, glide)
         bare, through_vapour = shared(getattr(films, change)), films.through_vapour
+        mist = films.mist
     return SimpleNamespace(
         dry=_finned(dry, metal, *fins),
         wet=_finned(bare, metal, *fins),
         f=_strip_fins(G * d / mean.viscosity, 1.0, *shape).f,
         bare=bare,
         through_vapour=through_vapour,
+        mist=mist,
     )
 
 
 def _bubbling(difference: Expr, over_hot: Expr, *rest: Expr) -> SimpleNamespace:
-    """A finned film with its bubbles. `over_hot` is the conductance of the cold side without them,
-    over that of the hot side. The fins' efficiency and the heat flux are settled in turns."""
-    (bare, bubbles, through_vapour), fins = rest[:3], rest[3:]
-    alpha, finned = bare, shared(_finned(bare, *fins))
+    """A finned film with its bubbles and its dry-out. `over_hot` is the conductance of the cold
+    side without them, over that of the hot side. The fins' efficiency and the heat flux are settled
+    in turns."""
+    film, fins = rest[:FILM_FIGURES], rest[FILM_FIGURES:]
+    alpha, finned = film[0], shared(_finned(film[0], *fins))
     others = shared(over_hot / finned)
     for _ in range(3):
         behind = shared(others + 1 / finned - 1 / alpha)
-        whole = two_phase.in_series(difference, behind, bare, 0.0, bubbles, through_vapour, 0.67)
+        whole = two_phase.in_series(difference, behind, *film)
         alpha = shared(1 / (whole.resistance - behind))
         finned = shared(_finned(alpha, *fins))
     return SimpleNamespace(film=finned)
 
 
 FILMS = {change: Formula(partial(_film, change), 17) for change in (None, *WET.values())}
-BUBBLING = Formula(_bubbling, 10)
+BUBBLING = Formula(_bubbling, 7 + FILM_FIGURES)
 FINS = ("fin_height", "fin_spacing", "fin_thickness", "strip_length")
 
 
@@ -160,18 +162,19 @@ class Core:
             G, figures = given[f"{label}_G"], state.of_phases(two_phase.FIGURES)
             metal = metals.METALS[self.material].at(state.T).conductivity
             film = FILMS[change](G, d, *fins, metal, state.quality, glide, *figures)
-            dry, wet, f, bare, by_glide = film.several(
-                ["dry", "wet", "f", "bare", "through_vapour"]
+            dry, wet, f, bare, by_glide, mist = film.several(
+                ["dry", "wet", "f", "bare", "through_vapour", "mist"]
             )
             perimeter = shared(presence * 4 * given[f"{label}_section"] / d)
             conductances[side] = conductances[side] + perimeter * (dry + wetness * (wet - dry))
             parts.append((label, presence, perimeter, 2 * G**2 / d * f / state.density))
             if change == "boiling":
-                bubbles = two_phase.bubbles(state, G, d)
-                boiling.append((perimeter * wetness, wet, (bare, bubbles, by_glide, metal, *fins)))
+                drying = dry_out.at_nodes(state, wetness, G, d, mist)
+                own = Film(bare, 0.0, two_phase.bubbles(state, G, d), by_glide, drying=drying)
+                boiling.append((perimeter * wetness, wet, (*own.figures, metal, *fins)))
         over_hot = shared(conductances["cold"] / conductances["hot"])
-        for perimeter, wet, own in boiling:
-            gain = BUBBLING(nodes.differences, over_hot, *own).film - wet
+        for perimeter, wet, surface in boiling:
+            gain = BUBBLING(nodes.differences, over_hot, *surface).film - wet
             conductances["cold"] = conductances["cold"] + perimeter * gain
         length = shared(given["margin"] * sum(1 / each for each in conductances.values()))
         found = {"length": length, "area": length * sum(part[2] for part in parts)}

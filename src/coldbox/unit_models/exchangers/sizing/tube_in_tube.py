@@ -7,12 +7,15 @@ Schmidt's in laminar flow and Gnielinski's in turbulent flow, and the friction M
 from collections.abc import Sequence
 from itertools import pairwise
 from math import pi
+from typing import NamedTuple
 
 from coldbox.modelling.algebra import Expr, absolute, clip, log, maximum, positive, shared, sqrt
 from coldbox.modelling.variables import Derived
 from coldbox.properties import State
 from coldbox.properties.solids import metals
 from coldbox.quantities import AREA, COUNT, LENGTH, Parameter
+from coldbox.unit_models.exchangers.sizing import cell_film, critical_flux
+from coldbox.unit_models.exchangers.sizing.cell_film import End, end_of_cell
 from coldbox.unit_models.exchangers.sizing.duct import Duct, gnielinski, in_smooth_tube
 from coldbox.unit_models.exchangers.sizing.geometry import METAL_MASS
 from coldbox.unit_models.exchangers.sizing.hardware import DETAIL, EXTENT
@@ -58,12 +61,37 @@ def _coil_gradient(G: Expr, d: Expr, phase: Figures, _: Expr, stiffer: Expr, ben
 STRAIGHT, COILED = Duct(_straight_film, _straight_gradient, 2), Duct(_coil_film, _coil_gradient, 3)
 
 
-def _glides(states: Sequence[State]) -> list[Expr]:
-    """dT/dh of a blend at each node, between its neighbours."""
-    if not states[0].composition:
-        return [0.0] * len(states)
-    pairs = zip([states[0], *states[:-1]], [*states[1:], states[-1]], strict=True)
-    return [shared(absolute(a.T - b.T) / sqrt((a.h - b.h) ** 2 + 1e4)) for a, b in pairs]
+class Flow(NamedTuple):
+    """One side's stream, with its states in the direction of its flow."""
+
+    side: str
+    states: Sequence[State]
+    perimeter: Expr
+    ends: list[End]
+
+    @property
+    def gradients(self) -> list[Expr]:
+        """Of the pressure, in each cell."""
+        return [shared((a.gradient + b.gradient) / 2) for a, b in pairwise(self.ends)]
+
+    def resistance(self, first: int, last: int, difference: Expr = 0.0, others: Expr = 0.0) -> Expr:
+        """Of the film of a metre, between two nodes that are counted from the warm end."""
+        ends = self.ends if self.side == "hot" else self.ends[::-1]
+        behind = others * self.perimeter
+        own = cell_film.resistance(
+            self.side, self.states[0], ends[first], ends[last], difference, behind
+        )
+        return shared(own / self.perimeter)
+
+    def overheated(self, heats: Sequence[Expr], lengths: Sequence[Expr]) -> Expr:
+        """The mean share by which its wet cells are above the critical heat flux."""
+        total = 0.0
+        for ends, heat, length in zip(pairwise(self.states), heats, lengths, strict=True):
+            flux = shared(heat / (length * self.perimeter))
+            for state in ends:
+                wetness = clip(1e3 * state.quality * (1 - state.quality), 0.0, 1.0)
+                total += length / 2 * wetness * critical_flux.excess(flux, state)
+        return total / sum(lengths)
 
 
 class TubeInTube(Part):
@@ -72,8 +100,9 @@ class TubeInTube(Part):
 
     Straight tubes have Gnielinski's film and Petukhov's friction. In the annulus the friction is
     that at two thirds of the Reynolds number. A coil has Schmidt's laminar film, Gnielinski's
-    turbulent one, and Mishra and Gupta's friction. Wet films take the local glide of a blend.
-    Acceleration is left out, so friction may take at most two thirds of a stream's pressure.
+    turbulent one, and Mishra and Gupta's friction. Wet films are those of a coil's tubes, with the
+    local glide of a blend. Acceleration is left out, so friction may take at most two thirds of a
+    stream's pressure.
     """
 
     parameters = {
@@ -107,10 +136,7 @@ class TubeInTube(Part):
             why = "a coil_diameter of {value} is too tight; the correlations hold from {bound}"
             self.tight_coil = Limit(LENGTH, self.coil_diameter, at_least=5 * D, why=why)
 
-    def along(
-        self, side: str, states: Sequence[State], flow: Expr
-    ) -> tuple[list[Expr], list[Expr]]:
-        """In each cell: the film's resistance for a metre, and the gradient of the pressure."""
+    def along(self, side: str, states: Sequence[State], flow: Expr) -> Flow:
         n, d2, D = self.tubes, self.outer_diameter, self.shell_diameter
         d, perimeter = self.inner_diameter, n * pi * self.inner_diameter
         shape: list[Expr] = [LAMINAR_NUSSELT, 1.0]
@@ -122,14 +148,8 @@ class TubeInTube(Part):
             shared(flow / self.sections[side]),
         )
         shape += [shared(d / self.coil_diameter)] if duct is COILED else []
-        pairs = zip(states, _glides(states), strict=True)
-        cells = list(
-            pairwise(duct.at_point(side, state, glide, G, d, *shape) for state, glide in pairs)
-        )
-        return (
-            [shared(2 / (perimeter * (a[0] + b[0]))) for a, b in cells],
-            [shared((a[1] + b[1]) / 2) for a, b in cells],
-        )
+        ends = [end_of_cell(duct, side, state, G, d, *shape) for state in states]
+        return Flow(side, states, shared(perimeter), ends)
 
     def wall_resistance(self, conductivity: Expr) -> Expr:
         """Of a metre."""

@@ -9,7 +9,7 @@ In coiled tubes, plate fins and the recuperator, at the quality x:
 
 - A condensing film is that of the whole flow as a liquid, times `sqrt(1 + x (rho_l / rho_v - 1))`.
 - A boiling film is the same liquid film, times `(1 + x Pr_l (rho_l / rho_v - 1))^0.35`. Its
-  square is added to that of the bubbles' film at the local heat flux, except in the recuperator.
+  square is added to that of the bubbles' film at the local heat flux. Then the wall dries out.
 - A glide adds the resistance `x c_pv (dT/dh) / alpha_v`, where alpha_v is the film of the vapour
   alone. The slope dT/dh is that from bubble to dew point, or in the recuperator the local one.
 """
@@ -24,6 +24,8 @@ from coldbox.modelling.algebra import Expr, absolute, clip, log, positive, share
 from coldbox.modelling.formula import Formula
 from coldbox.properties import State
 from coldbox.unit_models.exchangers.profile.passage import Way
+from coldbox.unit_models.exchangers.sizing import dry_out
+from coldbox.unit_models.exchangers.sizing.dry_out import Drying
 from coldbox.unit_models.piping.friction import LOG_10
 
 WET = {"hot": "condensing", "cold": "boiling"}
@@ -40,6 +42,10 @@ class Figures(NamedTuple):
     @property
     def prandtl(self) -> Expr:
         return absolute(self.cp * self.viscosity / self.conductivity)
+
+    def mixed(self, other: "Figures", share: Expr) -> "Figures":
+        """With this share of the other's mass."""
+        return Figures(*(shared(a + share * (b - a)) for a, b in zip(self, other, strict=True)))
 
 
 FIGURES = Figures._fields
@@ -96,6 +102,7 @@ def film_coefficients(
     return SimpleNamespace(
         **{name: 1 / (1 / film + through_vapour) for name, film in films.items()},
         through_vapour=through_vapour,
+        mist=alone(vapour, x + (1 - x) / (1 + expansion)),
     )
 
 
@@ -110,6 +117,15 @@ class Film(NamedTuple):
     """The part of the film's resistance that a glide adds."""
     power: Expr = 0.67
     """Of the heat flux, with which the bubbles' coefficient grows."""
+    drying: Drying = Drying()
+
+    @property
+    def figures(self) -> list[Expr]:
+        """What `in_series` takes of it."""
+        return [self.coefficient, self.bubbles, self.through_vapour, self.power, *self.drying]
+
+
+FILM_FIGURES = 4 + len(Drying._fields)
 
 
 def _bubbles(reduced: Expr, molar_mass: Expr, Gd: Expr, x: Expr, *figures: Expr) -> SimpleNamespace:
@@ -140,7 +156,8 @@ def with_bubbles(film: Film, _: Expr, state: State, G: Expr, d: Expr, *shape: Ex
 def in_series(difference: Expr, others: Expr, *film: Expr) -> SimpleNamespace:
     """The resistance of a film and the `others`, at the heat flux that it passes. Newton's method
     finds the logarithm of that flux."""
-    (coefficient, _, bubbles, glide, power), difference = film, shared(sqrt(difference**2 + 1e-4))
+    (coefficient, bubbles, glide, power), drying = film[:4], Drying(*film[4:])
+    difference, behind = shared(sqrt(difference**2 + 1e-4)), others
     others, by_flow = shared(others + glide), shared((1 / coefficient - glide) ** -2)
     flux = shared(difference / (others + 1 / sqrt(by_flow)))
     for _ in range(4):
@@ -148,13 +165,14 @@ def in_series(difference: Expr, others: Expr, *film: Expr) -> SimpleNamespace:
         own = shared(1 / sqrt(by_flow + by_bubbles))
         slope = 1 - power * by_bubbles * own**3 / (others + own)
         flux = shared(flux * (difference / (flux * (others + own))) ** (1 / slope))
-    return SimpleNamespace(resistance=difference / flux)
+    wet = shared(difference / flux)
+    return SimpleNamespace(resistance=wet + dry_out.resistance(flux, shared(wet - behind), drying))
 
 
-IN_SERIES = Formula(in_series, 7)
+IN_SERIES = Formula(in_series, 2 + FILM_FIGURES)
 
 
 def resistance(difference: Expr, others: Expr, film: Film) -> Expr:
     if isinstance(film.bubbles, float):
         return others + 1 / film.coefficient
-    return IN_SERIES(difference, others, *film).resistance
+    return IN_SERIES(difference, others, *film.figures).resistance
