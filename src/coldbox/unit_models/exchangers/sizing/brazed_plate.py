@@ -141,7 +141,7 @@ class BrazedPlate(Hardware):
     - One phase has Martin's (1999) film and friction, also above the critical pressure.
     - Condensing has Boyko and Kruzhilin's factor on Martin's film of the liquid.
     - Boiling follows Amalfi, Vakili-Farahani and Thome (2016) at the local heat flux, with Pitzer's
-      surface tension.
+      surface tension. The wall dries out as in a tube.
     - Wet flow has Müller-Steinhagen and Heck's friction, on Martin's law for each phase.
 
     A side whose mean Reynolds number is over 100,000 breaks the limit `beyond_data`.

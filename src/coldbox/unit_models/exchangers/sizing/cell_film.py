@@ -58,7 +58,7 @@ def end_of_cell(duct: Duct, side: str, state: State, G: Expr, d: Expr, *shape: E
         superheat, subcooling = superheat * clip(1e4 * (state.quality - 1) + 1, 0.0, 1.0), 0.0
     films = found.several(["gas", "wet", "liquid", "mist", "per_glide", "gradient"])
     if can_boil(side, state):
-        films += [found.wetness * two_phase.bubbles(state, G, d), *dry_out.exponents(state, G, d)]
+        films += [found.bubbling * two_phase.bubbles(state, G, d), *dry_out.exponents(state, G, d)]
     gas_cp = state.of_phase("vapour", "cp")
     return End(state.T, state.h, state.quality, superheat, subcooling, gas_cp, *films)
 

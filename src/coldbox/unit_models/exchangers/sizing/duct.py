@@ -4,7 +4,17 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from types import SimpleNamespace
 
-from coldbox.modelling.algebra import Expr, absolute, clip, log, maximum, minimum, shared, sqrt
+from coldbox.modelling.algebra import (
+    Expr,
+    absolute,
+    clip,
+    log,
+    maximum,
+    minimum,
+    positive,
+    shared,
+    sqrt,
+)
 from coldbox.modelling.calls import Outputs
 from coldbox.modelling.formula import Formula
 from coldbox.properties import State
@@ -15,8 +25,9 @@ from coldbox.unit_models.exchangers.sizing.two_phase import FIGURES, WET, Figure
 from coldbox.unit_models.piping import friction
 
 Law = Callable[[Figures, Expr], Expr]
-FIRST_VAPOUR = 0.02
-"""The quality from which on a blend has its whole wet film."""
+FIRST_VAPOUR = 0.15
+"""In a recuperator, a blend's bubbles and the stirring of its laminar liquid set in up to this
+quality. Its cells cannot be cut at the bubble point, so a jump there would give several roots."""
 
 
 class Duct:
@@ -61,11 +72,13 @@ class Duct:
 
     def at_point(self, side: str, state: State, G: Expr, d: Expr, *shape: Expr) -> Outputs:
         """At one state: its films as a "gas", "wet" and a "liquid", and that of its "mist"; the
-        resistance "per_glide" that a glide adds; its "wetness"; and its "gradient"."""
+        resistance "per_glide" that a glide adds; how far it is "bubbling"; and its "gradient"."""
         formula = self._at_point[WET[side], isinstance(state.medium, Fluid)]
         return formula(G, d, state.quality, *state.of_phases(FIGURES), *shape)
 
-    def _laws(self, G: Expr, d: Expr, liquid: Figures, shape: Sequence[Expr]) -> tuple[Law, Law]:
+    def _laws(
+        self, G: Expr, d: Expr, liquid: Figures, shape: Sequence[Expr], stirring: Expr = 1.0
+    ) -> tuple[Law, Law]:
         """The film of a phase that has a share of the flow: alone, and as wet flow builds on it."""
 
         def alone(phase: Figures, share: Expr) -> Expr:
@@ -78,7 +91,8 @@ class Duct:
                 return alone(phase, share)
             reynolds = minimum(absolute(G * d / phase.viscosity) + 1e-9, friction.TURBULENT)
             nusselt = 0.023 * reynolds**0.8 * phase.prandtl**0.4
-            return maximum(alone(phase, share), nusselt * phase.conductivity / d)
+            still = alone(phase, share)
+            return still + stirring * positive(nusselt * phase.conductivity / d - still)
 
         return alone, stirred
 
@@ -86,26 +100,26 @@ class Duct:
         self, change: str, is_pure: bool, G: Expr, d: Expr, quality: Expr, *rest: Expr
     ) -> SimpleNamespace:
         liquid, vapour, shape = Figures(*rest[:4]), Figures(*rest[4:8]), rest[8:]
-        alone, stirred = self._laws(G, d, liquid, shape)
-        films = two_phase.film_coefficients(stirred, liquid, vapour, quality, 0.0)
-        per_glide = two_phase.film_coefficients(
-            stirred, liquid, vapour, quality, 1.0
-        ).through_vapour
-        wet, wetness = getattr(films, change), 1.0
+        stirring = lightness = 1.0
         if not is_pure:
-            # A blend's vapour may vanish between two liquids, or grow into one. No film may jump.
+            # A blend's vapour may grow into a second liquid, which flows mixed with the first.
             lightness = clip(liquid.density / vapour.density - 2, 0.0, 1.0)
-            wetness = shared(lightness * clip(quality / FIRST_VAPOUR, 0.0, 1.0))
-            mixed = alone(liquid.mixed(vapour, quality), 1.0)
-            wet = mixed + wetness * (wet - mixed)
+            stirring = clip(quality / FIRST_VAPOUR, 0.0, 1.0)
+        alone, stirred = self._laws(G, d, liquid, shape, stirring)
+        films, gliding = (
+            two_phase.film_coefficients(stirred, liquid, vapour, quality, glide) for glide in (0, 1)
+        )
+        wet = getattr(films, change)
+        if not is_pure:
+            wet = lightness * wet + (1 - lightness) * alone(liquid.mixed(vapour, quality), 1.0)
         as_liquid, as_gas = (self._gradient(G, d, phase, *shape) for phase in (liquid, vapour))
         return SimpleNamespace(
             gas=alone(vapour, 1.0),
             wet=wet,
             liquid=alone(liquid, 1.0),
             mist=films.mist,
-            per_glide=wetness * per_glide,
-            wetness=wetness + 0 * wet,
+            per_glide=lightness * gliding.through_vapour,
+            bubbling=lightness * stirring + 0 * wet,
             gradient=friction.in_wet_flow(as_liquid, as_gas, quality),
         )
 

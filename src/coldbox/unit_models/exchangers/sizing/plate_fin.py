@@ -50,7 +50,8 @@ SHAPE_RANGES = {
     ("fin_thickness", "fin_spacing"): (0.02, 0.45),
     ("strip_length", "fin_spacing"): (1.0, 14.0),
 }
-"""Within these the fit follows a model of ducts, plates and drag as well as within its data."""
+"""Within these the fit strays from a model of ducts, plates and drag by at most a fifth more than
+it does within its data."""
 DUCT_NUSSELT = (8.235, -16.817, 25.407, -20.394, 8.711, -1.533)
 DUCT_FRICTION = (24.0, -32.527, 46.721, -40.829, 22.954, -6.089)
 """Nu and f Re of developed laminar flow, in powers of a duct's aspect ratio: Shah and London."""
