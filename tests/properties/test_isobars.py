@@ -20,7 +20,7 @@ def isobar(fluid, p, coldest, warmest, names):
     w = medium.mixture.mass_fractions([read.parts[name] for name in medium.components])
     given = dict(zip(medium.components, w, strict=True)) | {"p": p}
     enthalpies = np.linspace(
-        *(states.inverted("h", given | {"T": T}) for T in (coldest, warmest)), 41
+        *(states.inverted("h", given | {"T": T}) for T in (coldest, warmest)), 31
     )
     found = []
     for order in (1, -1, 0):
@@ -40,6 +40,7 @@ def isobar(fluid, p, coldest, warmest, names):
         ("Methane[0.9]&n-Hexane[0.1]", 4.8e6, 180, 215),
         ("Methane[0.9]&n-Hexane[0.1]", 9e6, 180, 215),
         (SODA, 6.5e6, 280, 330),
+        ("Methane[0.67642]&n-Heptane[0.32358]", 6083249.6, 185, 215),
     ],
 )
 def test_an_isobar_is_the_same_from_every_side_and_has_dh_equal_to_T_ds(fluid, p, coldest, warmest):

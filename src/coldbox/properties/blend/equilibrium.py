@@ -12,11 +12,12 @@ So the trivial solution, of two equal phases, is no solution here.
 from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
 
-from coldbox.modelling.algebra import Expr, clip, exp, log, minimum, positive, shared, sqrt
+from coldbox.modelling.algebra import Expr, clip, exp, least, log, minimum, positive, shared, sqrt
 from coldbox.properties.blend.mixture import Mixture, Phase, R, dot, ln_fugacity
 from coldbox.properties.blend.phase_figures import Figures
 
 ROUNDING = 1e-7
+SAME_TEMPERATURE = 0.1
 LEAST_CONTRAST = 0.2
 """ln of the ratio of b / v in the liquid to that in the vapour."""
 NARROWING = 0.2
@@ -161,6 +162,8 @@ def flash(
     def either(inside: Sequence[Expr], outside: Sequence[Expr]) -> list[Expr]:
         return [(1 - is_alone) * a + is_alone * b for a, b in zip(inside, outside, strict=True)]
 
+    # Inside the region the homogeneous phase has false roots, at another T than the equilibrium.
+    agreement = 1 - (1 - is_alone) * ((T - split.T) / SAME_TEMPERATURE) ** 2
     return split.outputs(
         components,
         {"alone": alone, "mean": mean},
@@ -171,5 +174,5 @@ def flash(
         s=(alone.s - fade * (mean.s - split.s)) / M,
         density=M / components.true_volume(z, alone.v),
         quality=split.quality + clip(c / ROUNDING, 0.0, 1.0) * (side - split.quality),
-        stability=minimum(split.stiffness, edge * alone.stiffness + 1 - edge),
+        stability=least([split.stiffness, edge * alone.stiffness + 1 - edge, agreement]),
     )
