@@ -172,7 +172,7 @@ def test_an_open_mesh_has_the_film_of_a_lone_wire():
 @pytest.mark.parametrize("Re", [600, 1500, 3500])
 def test_slow_boiling_builds_on_dittus_and_boelters_film(Re):
     liquid, vapour = (520, 2.5e3, 1.2e-4, 0.1), (10, 1.7e3, 8e-6, 0.016)
-    G, sizes = Re * 1.2e-4 / 0.008, (0.008, 0.4, 0.0, 0.0)
+    G, sizes = Re * 1.2e-4 / 0.008, (0.008, 0.4, 0.4, 0.0, 0.0)
     found = SMOOTH_TUBE._local("boiling", G, *sizes, *liquid, *vapour).wet
     flow = G * math.pi * 0.004**2
     theirs = ht.Liu_Winterton(flow, 0.4, 0.008, 520, 10, 1.2e-4, 0.1, 2.5e3, 44, 5e5, 4e6, 1e-9)

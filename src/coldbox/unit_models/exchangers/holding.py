@@ -5,41 +5,27 @@ flux is taken to be even.
 """
 
 from dataclasses import dataclass
-from functools import cache, partial
 from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
-
-from coldbox.modelling.algebra import Expr, maximum, minimum, shared
+from coldbox.modelling.algebra import Expr, absolute, clip, minimum, shared
 from coldbox.modelling.formula import Formula
 from coldbox.unit_models.exchangers.profile.along import Along
 from coldbox.unit_models.exchangers.profile.function import Arrays, Surface
 from coldbox.unit_models.exchangers.profile.nodes import Nodes
-from coldbox.unit_models.exchangers.profile.steps import node_weights
-from coldbox.unit_models.void_fraction import densities, held_density, zivi
-
-ROOTS, WEIGHTS = np.polynomial.legendre.leggauss(10)
+from coldbox.unit_models.exchangers.profile.steps import inverse_log_mean, stretches
+from coldbox.unit_models.void_fraction import densities, zivi
 
 
-def _missed(sections: int, first: Expr, last: Expr, *phases: Expr) -> SimpleNamespace:
-    """By how much a panel's nodes miss its mean density, which falls steeply with the first
-    vapour."""
-    low, high = shared(minimum(first, last)), shared(maximum(first, last))
-
-    def at(share: float) -> Expr:
-        return zivi(low + (high - low) * share, *phases).density
-
-    even = np.ones((1, 1, sections))
-    weights = node_weights(even, even / 2).ravel() / sections
-    by_nodes = sum(w * at(i / sections) for i, w in enumerate(weights.tolist()))
-    graded = zip(((ROOTS + 1) / 2).tolist(), WEIGHTS.tolist(), strict=True)
-    return SimpleNamespace(density=sum(w * t * at(t * t) for t, w in graded) - by_nodes)
+def _mean_density(first: Expr, last: Expr, liquid: Expr, vapour: Expr) -> SimpleNamespace:
+    """Between two qualities. It falls steeply with the first vapour, as 1 / (x + offset)."""
+    slip = minimum(absolute(vapour / liquid), 0.9) ** (2 / 3)
+    offset = shared(slip / (1 - slip))
+    ends = (clip(x, 0.0, 1.0) + offset for x in (first, last))
+    return zivi(1 / inverse_log_mean(*ends) - offset, liquid, vapour)
 
 
-@cache
-def _correction(sections: int) -> Formula:
-    return Formula(partial(_missed, sections), 4)
+MEAN_DENSITY = Formula(_mean_density, 4)
 
 
 @dataclass(frozen=True)
@@ -51,14 +37,11 @@ class Holding:
 
     def integrands(self, nodes: Nodes, given: Arrays) -> Arrays:
         found = dict(self.surface.integrands(nodes, given) if self.surface else {})
-        area, middle = found.setdefault("area", 1 + 0 * nodes.z), nodes.sections // 2
+        area = found.setdefault("area", 1 + 0 * nodes.z)
         for way, state in zip(nodes.ways, nodes.states, strict=True):
             if way.passage.side in self.sides:
-                density = held_density(state)
-                if way.passage.only_phase in (None, 1):
-                    x, phases = state.quality, (y[:, :, middle, None] for y in densities(state))
-                    missed = _correction(nodes.sections)(x[:, :, :1], x[:, :, -1:], *phases)
-                    density = density + missed.density
+                qualities = stretches(state.quality + 0 * state.h)
+                density = MEAN_DENSITY(*qualities, *densities(state)).density
                 found[f"{way.passage.side}_held"] = area * density
         return found
 

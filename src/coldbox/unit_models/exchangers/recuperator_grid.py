@@ -9,12 +9,14 @@ from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from coldbox.modelling.algebra import Expr, absolute, shared, sqrt, start_weight
+from coldbox.modelling.algebra import Expr, absolute, positive, shared, sqrt, start_weight
 from coldbox.modelling.formula import Formula
 from coldbox.properties import State
 from coldbox.unit_models.exchangers.profile.refinement import LEAST_PINCH, PINCH_TOLERANCE
 
 SURFACE_TOLERANCE = 0.01
+LEAST_CHANGE = 0.5
+"""K, at a usual cp."""
 
 
 def _exponential_fit(a: Expr) -> SimpleNamespace:
@@ -22,6 +24,14 @@ def _exponential_fit(a: Expr) -> SimpleNamespace:
 
 
 EXPONENTIAL_FIT = Formula(_exponential_fit, 1)
+
+
+def _slope(a: State, b: State) -> Expr:
+    """dT/dh of the chord, with which no cell overshoots, though a stream boils away in it. Where
+    little heat passes, friction would spoil the chord, so the slope at the ends takes its place."""
+    step, least = shared(a.h - b.h), (LEAST_CHANGE * a.medium.typical["cp"]) ** 2
+    at_ends = (a.T_by_h + b.T_by_h) / 2
+    return (positive((a.T - b.T) * step) + at_ends * least) / (step**2 + least)
 
 
 class Cells(NamedTuple):
@@ -35,7 +45,7 @@ class Cells(NamedTuple):
 
     def imbalance(self, first: int, last: int) -> Expr:
         """1 / W_hot - 1 / W_cold."""
-        hot, cold = ((side[first].T_by_h + side[last].T_by_h) / 2 for side in (self.hot, self.cold))
+        hot, cold = (_slope(side[first], side[last]) for side in (self.hot, self.cold))
         return hot / self.hot_flow - cold / self.cold_flow
 
     def difference(self, first: int, last: int, decay: Expr = None) -> Expr:

@@ -42,7 +42,7 @@ def straight(first: np.ndarray, last: np.ndarray) -> np.ndarray:
     return by_section(np.stack([first, last], axis=2))
 
 
-def _inverse_log_mean(a: Expr, b: Expr) -> Expr:
+def inverse_log_mean(a: Expr, b: Expr) -> Expr:
     """ln(a/b) / (a - b), in a form that holds at a = b."""
     t = sqrt(((a - b) / (a + b)) ** 2 * (1 - 1e-12) + 1e-12)
     return shared(2 * atanh(t) / (t * (a + b)))
@@ -51,9 +51,9 @@ def _inverse_log_mean(a: Expr, b: Expr) -> Expr:
 def _section(differences: Sequence[Expr]) -> SimpleNamespace:
     """The mean of 1 / difference over a section, and the part of it that falls to its cold node.
     Richardson's extrapolation from steps of twice the length removes the error of the chords."""
-    parts = [_inverse_log_mean(a, b) / STEPS for a, b in pairwise(differences)]
+    parts = [inverse_log_mean(a, b) / STEPS for a, b in pairwise(differences)]
     fine = shared(sum(parts))
-    coarse = sum(_inverse_log_mean(a, b) for a, b in pairwise(differences[::2])) * 2 / STEPS
+    coarse = sum(inverse_log_mean(a, b) for a, b in pairwise(differences[::2])) * 2 / STEPS
     correction = shared((fine / coarse) ** (1 / 3))
     cold = sum((step + 0.5) / STEPS * part for step, part in enumerate(parts))
     return SimpleNamespace(whole=fine * correction, cold=cold * correction)
@@ -93,3 +93,16 @@ def node_weights(whole: np.ndarray, cold: np.ndarray) -> np.ndarray:
         for offset, factor in ((-1, -1 / 12), (0, 1 / 6), (1, -1 / 12)):
             np.add.at(weights.T, centres + offset, factor * whole.T)
     return shared(weights)
+
+
+def stretches(at_nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A figure at both ends of the stretch that each node's weight covers. What changes too steeply
+    for the nodes is integrated rightly if each takes its mean over that stretch."""
+    count = at_nodes.shape[2] - 1
+    ones = np.ones((1, 1, count))
+    shares = np.cumsum(node_weights(ones, ones / 2)[0, 0])[:-1] - np.arange(count)
+    between = shared(at_nodes[:, :, :-1] + shares * np.diff(at_nodes))
+    return (
+        np.concatenate([at_nodes[:, :, :1], between], axis=2),
+        np.concatenate([between, at_nodes[:, :, -1:]], axis=2),
+    )

@@ -40,9 +40,13 @@ from coldbox.unit_models.ranges import Margin, within
 DIAMETERS = ("tube_inner_diameter", "tube_outer_diameter", "shell_hydraulic_diameter")
 
 
+def _turbulent_film(Re: Expr, Pr: Expr) -> Expr:
+    return 0.023 * Re**0.8 * Pr**0.35
+
+
 def _tube_film(Re: Expr, Pr: Expr) -> Expr:
     share = friction.turbulence(Re)
-    return (1 - share) * LAMINAR_NUSSELT + share * 0.023 * Re**0.8 * Pr**0.35
+    return (1 - share) * LAMINAR_NUSSELT + share * _turbulent_film(Re, Pr)
 
 
 def _tube_friction(Re: Expr) -> Expr:
@@ -83,7 +87,7 @@ def _bank_gradient(G: Expr, d: Expr, phase: Figures, across: Expr, along: Expr) 
     return per_row * G**2 / (2 * phase.density * along * d)
 
 
-TUBE = Duct(_tube_film, _tube_gradient)
+TUBE = Duct(_tube_film, _tube_gradient, turbulent=_turbulent_film)
 WINDINGS = {
     "wire_finned": Duct(_winding_film, _winding_gradient, boiling=with_bubbles),
     "smooth": Duct(_bank_film, _bank_gradient, shape=2, boiling=with_bubbles),

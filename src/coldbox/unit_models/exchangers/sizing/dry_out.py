@@ -13,8 +13,6 @@ film of the vapour, at the velocity of the whole flow.
 from types import SimpleNamespace
 from typing import NamedTuple
 
-import numpy as np
-
 from coldbox.modelling.algebra import (
     Expr,
     absolute,
@@ -30,7 +28,7 @@ from coldbox.modelling.algebra import (
 from coldbox.modelling.formula import Formula
 from coldbox.properties import State
 from coldbox.quantities import GRAVITY
-from coldbox.unit_models.exchangers.profile.steps import node_weights
+from coldbox.unit_models.exchangers.profile.steps import stretches
 from coldbox.unit_models.void_fraction import densities
 
 KUTATELADZE = 0.131
@@ -78,17 +76,8 @@ def exponents(state: State, G: Expr, d: Expr) -> list[Expr]:
 
 
 def at_nodes(state: State, wetness: Expr, G: Expr, d: Expr, mist: Expr) -> Drying:
-    """The wall dries within a section or less. So each node of a panel stands for the stretch that
-    its weight in an integral covers."""
-    x = wetness * (state.quality + 0 * state.h)
-    count = x.shape[2] - 1
-    ones = np.ones((1, 1, count))
-    shares = np.cumsum(node_weights(ones, ones / 2)[0, 0])[:-1] - np.arange(count)
-    between = shared(x[:, :, :-1] + shares * np.diff(x))
-    first, last = (
-        np.concatenate([x[:, :, :1], between], 2),
-        np.concatenate([between, x[:, :, -1:]], 2),
-    )
+    """Of the stretch of each node. The wall dries within a section or less."""
+    first, last = stretches(wetness * (state.quality + 0 * state.h))
     onset, completion = exponents(state, G, d)
     return Drying(first, last, onset, completion, mist)
 

@@ -10,7 +10,6 @@ from coldbox.modelling.algebra import (
     clip,
     log,
     maximum,
-    minimum,
     positive,
     shared,
     sqrt,
@@ -30,10 +29,15 @@ FIRST_VAPOUR = 0.15
 quality. Its cells cannot be cut at the bubble point, so a jump there would give several roots."""
 
 
+def dittus_boelter(Re: Expr, Pr: Expr) -> Expr:
+    return 0.023 * Re**0.8 * Pr**0.4
+
+
 class Duct:
     """`nusselt` is of the Reynolds and the Prandtl number. `gradient` is in Pa/m, and of the mass
     velocity, the hydraulic diameter and a phase. Both also get the duct's `shape`, if it has one.
-    A `boiling` law adds the heat flux's part to a wet film. It also gets the film of one phase."""
+    A `boiling` law adds the heat flux's part to a wet film. It also gets the film of one phase.
+    In wet flow the liquid has at least the `turbulent` Nusselt number."""
 
     def __init__(
         self,
@@ -41,14 +45,16 @@ class Duct:
         gradient: Callable[..., Expr],
         shape: int = 0,
         boiling: Callable[..., Film] | None = None,
+        turbulent: Callable[[Expr, Expr], Expr] = dittus_boelter,
     ) -> None:
+        self._turbulent = turbulent
         self._nusselt, self._gradient, self._boiling = nusselt, gradient, boiling
-        count = 5 + 2 * len(FIGURES) + shape
+        count = 6 + 2 * len(FIGURES) + shape
         self._at_node = {
             change: Formula(partial(self._local, change), count) for change in (None, *WET.values())
         }
         self._at_point = {
-            (change, is_pure): Formula(partial(self._of_each_phase, change, is_pure), count - 2)
+            (change, is_pure): Formula(partial(self._of_each_phase, change, is_pure), count - 3)
             for change in WET.values()
             for is_pure in (False, True)
         }
@@ -58,7 +64,11 @@ class Duct:
         change, glide, wetness = two_phase.regime(way, state)
         x = state.quality + 0 * state.h
         step = shared((x[:, :, :1] - x[:, :, -1:]) / (x.shape[2] - 1))
-        found = self._at_node[change](G, d, x, step, glide, *state.of_phases(FIGURES), *shape)
+        typical, figures = (
+            two_phase.typical_quality(state) if change else x,
+            state.of_phases(FIGURES),
+        )
+        found = self._at_node[change](G, d, x, typical, step, glide, *figures, *shape)
         boils = self._boiling is not None and change == "boiling"
         dry, wet, gradient, *more = found.several(
             ["dry", "wet", "gradient", *["through_vapour", "mist"] * boils]
@@ -86,11 +96,11 @@ class Duct:
             return shared(self._nusselt(reynolds, phase.prandtl, *shape) * phase.conductivity / d)
 
         def stirred(phase: Figures, share: Expr) -> Expr:
-            """The laws of wet flow build on Dittus and Boelter's film, however slow the liquid."""
+            """The laws of wet flow build on a turbulent film, however slow the liquid."""
             if phase is not liquid:
                 return alone(phase, share)
-            reynolds = minimum(absolute(G * d / phase.viscosity) + 1e-9, friction.TURBULENT)
-            nusselt = 0.023 * reynolds**0.8 * phase.prandtl**0.4
+            reynolds = absolute(G * d / phase.viscosity) + 1e-9
+            nusselt = self._turbulent(reynolds, phase.prandtl)
             still = alone(phase, share)
             return still + stirring * positive(nusselt * phase.conductivity / d - still)
 
@@ -129,6 +139,7 @@ class Duct:
         G: Expr,
         d: Expr,
         quality: Expr,
+        typical: Expr,
         step: Expr,
         glide: Expr,
         *rest: Expr,
@@ -138,11 +149,9 @@ class Duct:
         dry = wet = (1 - quality) * alone(liquid, 1.0) + quality * alone(vapour, 1.0)
         more = {}
         if change is not None:
-            films = two_phase.film_coefficients(stirred, liquid, vapour, quality, glide)
-            wet, more = (
-                getattr(films, change),
-                {"through_vapour": films.through_vapour, "mist": films.mist},
-            )
+            films = two_phase.film_coefficients(stirred, liquid, vapour, typical, glide)
+            wet = getattr(films, change)
+            more = {"through_vapour": films.through_vapour, "mist": films.mist}
         as_liquid, as_gas = (self._gradient(G, d, phase, *shape) for phase in (liquid, vapour))
         gradient = friction.in_wet_flow(as_liquid, as_gas, quality, step)
         return SimpleNamespace(dry=dry, wet=wet, gradient=gradient, **more)

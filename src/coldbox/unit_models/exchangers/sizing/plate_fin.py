@@ -92,7 +92,7 @@ def _finned(alpha: Expr, metal: Expr, *fins: Expr) -> Expr:
 
 def _film(change: str | None, G: Expr, d: Expr, *rest: Expr) -> SimpleNamespace:
     """Of one passage at one node. `change` says whether it may be "condensing" or "boiling"."""
-    fins, (metal, quality, glide, *figures) = rest[:4], rest[4:]
+    fins, (metal, quality, typical, glide, *figures) = rest[:4], rest[4:]
     liquid, vapour = two_phase.Figures(*figures[:4]), two_phase.Figures(*figures[4:])
     height, spacing, thickness, strip = fins
     shape = [shared(x) for x in (spacing / height, thickness / strip, thickness / spacing)]
@@ -105,7 +105,7 @@ def _film(change: str | None, G: Expr, d: Expr, *rest: Expr) -> SimpleNamespace:
     dry = bare = shared(alone(mean, 1.0))
     through_vapour, mist = 0 * dry, dry
     if change is not None:
-        films = two_phase.film_coefficients(alone, liquid, vapour, quality, glide)
+        films = two_phase.film_coefficients(alone, liquid, vapour, typical, glide)
         bare, through_vapour = shared(getattr(films, change)), films.through_vapour
         mist = films.mist
     return SimpleNamespace(
@@ -133,7 +133,7 @@ def _bubbling(difference: Expr, over_hot: Expr, *rest: Expr) -> SimpleNamespace:
     return SimpleNamespace(film=finned)
 
 
-FILMS = {change: Formula(partial(_film, change), 17) for change in (None, *WET.values())}
+FILMS = {change: Formula(partial(_film, change), 18) for change in (None, *WET.values())}
 BUBBLING = Formula(_bubbling, 7 + FILM_FIGURES)
 FINS = ("fin_height", "fin_spacing", "fin_thickness", "strip_length")
 
@@ -162,7 +162,8 @@ class Core:
             change, glide, wetness = two_phase.regime(way[nodes.panels.calls], state)
             G, figures = given[f"{label}_G"], state.of_phases(two_phase.FIGURES)
             metal = metals.METALS[self.material].at(state.T).conductivity
-            film = FILMS[change](G, d, *fins, metal, state.quality, glide, *figures)
+            typical = two_phase.typical_quality(state) if change else state.quality
+            film = FILMS[change](G, d, *fins, metal, state.quality, typical, glide, *figures)
             dry, wet, f, bare, by_glide, mist = film.several(
                 ["dry", "wet", "f", "bare", "through_vapour", "mist"]
             )

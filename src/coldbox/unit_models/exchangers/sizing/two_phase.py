@@ -24,9 +24,11 @@ from coldbox.modelling.algebra import Expr, absolute, clip, log, positive, share
 from coldbox.modelling.formula import Formula
 from coldbox.properties import State
 from coldbox.unit_models.exchangers.profile.passage import Way
+from coldbox.unit_models.exchangers.profile.steps import stretches
 from coldbox.unit_models.exchangers.sizing import dry_out
 from coldbox.unit_models.exchangers.sizing.dry_out import Drying
 from coldbox.unit_models.piping.friction import LOG_10
+from coldbox.unit_models.void_fraction import densities
 
 WET = {"hot": "condensing", "cold": "boiling"}
 LAMINAR_NUSSELT = 3.66
@@ -80,6 +82,21 @@ def glide_slope(way: Way) -> Expr:
         for quality in (1.0, medium.bubble_quality(composition))
     )
     return shared(positive(T_dew - T_bubble) / sqrt((h_dew - h_bubble) ** 2 + 1e6))
+
+
+def _typical_quality(first: Expr, last: Expr, liquid: Expr, vapour: Expr) -> SimpleNamespace:
+    offset = shared(absolute(vapour / liquid))
+    roots = sum(sqrt(clip(x, 0.0, 1.0) + offset) for x in (first, last))
+    return SimpleNamespace(quality=(roots / 2) ** 2 - offset)
+
+
+TYPICAL_QUALITY = Formula(_typical_quality, 4)
+
+
+def typical_quality(state: State) -> Expr:
+    """At each node: that at which a wet film has its mean resistance over the node's stretch. The
+    film grows as a root of the quality, and so steeply with the first vapour."""
+    return TYPICAL_QUALITY(*stretches(state.quality + 0 * state.h), *densities(state)).quality
 
 
 def film_coefficients(
