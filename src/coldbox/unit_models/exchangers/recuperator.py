@@ -439,8 +439,11 @@ class Recuperator(Unit):
         self.heat_leak = Derived(HEAT, self.side_heat_leak + self.support_heat_leak + sum(radiated))
         self._grid_error = list(cells.error(lambda *nodes: film(*nodes)[0], passed))
         if tubes and can_boil("cold", cold[0]):
-            lengths = [self.length * dx for dx in self.widths[::-1]]
-            self.film_boiling = film_boiling(self._flows["cold"].overheated(passed[::-1], lengths))
+            # As a variable, since a limit on so long a sum would be slow to differentiate.
+            self.surface.overheated = excess = Quantity(q.NUMBER, guess=0.0)
+            in_cells = self._flows["cold"].overheated(passed, self.widths, self.length)
+            self.surface.boiling = Constraint(expr=excess == in_cells)
+            self.film_boiling = film_boiling(excess)
 
     def grid_inputs(self) -> Sequence[Expr]:
         return self._grid_error

@@ -83,15 +83,16 @@ class Flow(NamedTuple):
         )
         return shared(own / self.perimeter)
 
-    def overheated(self, heats: Sequence[Expr], lengths: Sequence[Expr]) -> Expr:
-        """The mean share by which its wet cells are above the critical heat flux."""
-        total = 0.0
-        for ends, heat, length in zip(pairwise(self.states), heats, lengths, strict=True):
-            flux = shared(heat / (length * self.perimeter))
+    def overheated(self, heats: Sequence[Expr], widths: Sequence[float], length: Expr) -> Expr:
+        """The mean share by which the cold stream is above the critical flux. The `heats` and the
+        `widths` of the cells are from the warm end."""
+        terms = []
+        for ends, heat, dx in zip(pairwise(self.states[::-1]), heats, widths, strict=True):
+            flux = shared(heat / (dx * length * self.perimeter))
             for state in ends:
                 wetness = clip(1e3 * state.quality * (1 - state.quality), 0.0, 1.0)
-                total += length / 2 * wetness * critical_flux.excess(flux, state)
-        return total / sum(lengths)
+                terms.append(dx / 2 * wetness * critical_flux.excess(flux, state))
+        return sum(terms)
 
 
 class TubeInTube(Part):
