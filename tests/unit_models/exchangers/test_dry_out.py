@@ -58,6 +58,9 @@ def test_a_recuperator_boils_dries_out_and_superheats():
         own = film(x, T_water - T, outside) if 0 < x < 1 else one_phase("CO2", G, 0.004, *gas)
         length += (outside + 1 / own) / (math.pi * 0.004 * (T_water - T)) / len(STEPS)
     assert result["units"]["hx"]["duty"] * length == approx(1.8, rel=0.01)
+    approach = result["units"]["hx"]["warm_end_approach"]
+    designed = solved(tubes(hot, cold, length="computed", warm_end_approach=approach, cells=20))
+    assert designed["units"]["hx"]["length"] == approx(1.8, rel=0.01)
 
 
 def test_a_recuperator_may_not_pass_the_critical_flux(no_remedies):

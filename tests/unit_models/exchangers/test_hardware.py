@@ -192,3 +192,19 @@ def test_a_trickle_through_built_plates_leaves_at_the_other_inlets_temperature()
     result = solved(exchanger(u.HeatExchanger(u.BrazedPlate(**PACK)), hot, {}, cold, {}))
     assert result["streams"]["hot_out"]["T"] == approx(293, abs=0.01)
     assert result["units"]["hx"]["pressure_drop_cold"] > 1e3
+
+
+def test_a_condenser_of_steam_has_the_mean_of_its_steep_film():
+    """The mean of 1 / sqrt(1 + x r) is 2 / (1 + sqrt(1 + r))."""
+    steam = {"fluid": "Water", "p": 1e5, "quality": 1, "mass_flow": 0.01}
+    water = {"fluid": "Water", "p": 3e5, "T": 340, "mass_flow": 30.0}
+    bare = {"heat_leak": False, "pressure_drop": False, "area_margin": 0, "fin_factor": 1e4}
+    unit = u.HeatExchanger(u.CoiledTube(**bare, shell_mass_velocity=50))
+    found = solved(exchanger(unit, steam, {"quality": 0}, water, {}))["units"]["hx"]
+    (density, viscosity, conductivity, Pr), vapour = (
+        phase("Water", "P", 1e5, "Q", x) for x in (0, 1)
+    )
+    alone = 0.023 * (150 * 0.008 / viscosity) ** 0.8 * Pr**0.35 * conductivity / 0.010
+    assert found["UA"] / found["area"] == approx(
+        alone * (1 + sqrt(density / vapour[0])) / 2, rel=0.01
+    )

@@ -19,6 +19,7 @@ from coldbox.modelling.algebra import (
     Expr,
     Least,
     clip,
+    maximum,
     minimum,
     shared,
     sqrt,
@@ -84,8 +85,9 @@ class Recuperator(Unit):
     Give `UA` to rate it, or an approach, the duty or an outlet to design it. A design that no NTU
     up to 2,000 can meet breaks the limit `unreachable`. The `cells` shrink towards the ends, and
     their mean difference is fitted to an exponential, so a cell may hold many NTU. If they leave an
-    error of over 1 % of the surface, the solve fails and says how many to give. It reports these
-    figures:
+    error of over 1 % of the surface, the solve fails and says how many to give. A given surface
+    that is too large for its outlets to notice may err by 2 %. The profile's `T_wall` is that in
+    the middle of the dividing wall. It reports these figures:
 
     - `NTU` is `UA / W_cold` and `capacity_ratio` is `W_hot / W_cold`, where each W is a stream's
       heat over its change of temperature.
@@ -127,7 +129,7 @@ class Recuperator(Unit):
         **drop_parameters("pressure_drop_hot", "pressure_drop_cold"),
         "friction_hot": Parameter(FRICTION, doc="f length / (2 d section^2)"),
         "friction_cold": Parameter(FRICTION, doc="f length / (2 d section^2)"),
-        "cells": Parameter(q.Count(4, 2000), 40),
+        "cells": Parameter(q.Count(4, 2000), 40, "along it; at least 4"),
     }
     on_demand = frozenset({"wall_section", "shell_section", "friction_hot", "friction_cold"})
     on_demand |= {"jacket_UA"}
@@ -359,9 +361,12 @@ class Recuperator(Unit):
             return self.UA, None
         surface.shift = Quantity(q.NUMBER, guess=0.0)
         rate = shared(sqrt(cold_in.mass_flow**2 + 1e-30) * cold_in.medium.typical["cp"])
+        is_rated = self.given.get("UA") is not None or (self.sizing and "length" not in self.freed)
+        if not is_rated:  # a stream that boils takes up far more than its cp would
+            rate = maximum(rate, self.duty / maximum(hot_in.T - cold_in.T, 1.0))
         reach = shared(0.5 + surface.shift)
         in_use, unreached = shared(rate * reach / (1 - reach)), None
-        if self.given.get("UA") is not None or (self.sizing and "length" not in self.freed):
+        if is_rated:
             goal = self.UA / (self.UA + rate)
         else:
             surface.short = Quantity(q.NUMBER, guess=0.0, doc="zero in a design that works")

@@ -71,8 +71,9 @@ class Cells(NamedTuple):
 
 
 def too_few(cells: int, share: float, kelvins: float, is_designed: bool) -> str | None:
-    """A given surface may be so large that a share of it makes no difference."""
-    if not (share > SURFACE_TOLERANCE and (is_designed or kelvins > PINCH_TOLERANCE)):
+    """A given surface may be so large that its outlets do not notice twice the tolerance."""
+    is_noticed = is_designed or kelvins > PINCH_TOLERANCE
+    if not share > (1 if is_noticed else 2) * SURFACE_TOLERANCE:
         return None
     enough = math.ceil(2 * cells * math.sqrt(share / SURFACE_TOLERANCE))
     return f"its {cells} cells leave an error of {share:.1%} of its surface. Give cells = {enough}"

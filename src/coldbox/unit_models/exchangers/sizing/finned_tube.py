@@ -127,9 +127,12 @@ class FinnedTube(Hardware):
 
     - One phase in a tube has Gnielinski's film and Petukhov's friction. Laminar flow has
       `Nu = 3.66`, and Hagen and Poiseuille's friction.
-    - Condensing has Boyko and Kruzhilin's factor on the tube's film of the liquid.
-    - Boiling has Liu and Winterton's factor on it, with Cooper's nucleate boiling at the local heat
-      flux, until the wall dries out as Wojtan, Ursenbacher and Thome found.
+    - Wet flow builds on the film of the whole flow as a liquid: the larger of that one and Dittus
+      and Boelter's. Condensing has Boyko and Kruzhilin's factor on it. Boiling has Liu and
+      Winterton's, with Cooper's nucleate boiling at the local heat flux.
+    - At the flux that this boiling film would pass, Wojtan, Ursenbacher and Thome give the
+      qualities at which the wall starts to dry and is dry. Between them the film falls in a
+      straight line to that of the vapour alone, at the velocity of the whole flow.
     - Wet flow has Müller-Steinhagen and Heck's friction.
     - The air has Wang's film and friction for plain, wavy or louvred fins, with Schmidt's fin
       efficiency.

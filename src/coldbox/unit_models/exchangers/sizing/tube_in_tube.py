@@ -101,12 +101,12 @@ class TubeInTube(Part):
 
     Straight tubes have Gnielinski's film and Petukhov's friction. In the annulus the friction is
     that at two thirds of the Reynolds number. A coil has Schmidt's laminar film, Gnielinski's
-    turbulent one, and Mishra and Gupta's friction. Acceleration is left out, so friction may take at
-    most two thirds of a stream's pressure.
+    turbulent one, and Mishra and Gupta's friction. Acceleration is left out, so friction may take
+    at most two thirds of a stream's pressure.
 
-    Wet films are those of any sized exchanger, with the local glide of a blend. Where a blend's
-    liquid would be laminar, its wet film sets in over the first 15 % of vapour, and so do its
-    bubbles. Two liquids flow as one.
+    Wet films are those in a `finned_tube`, with the local glide of a blend. Where a blend's liquid
+    would be laminar, its wet film sets in over the first 15 % of vapour, and so do its bubbles.
+    Two liquids flow as one.
     """
 
     parameters = {
