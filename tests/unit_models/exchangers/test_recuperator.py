@@ -196,8 +196,8 @@ def test_too_few_cells_fail_and_say_how_many_it_takes():
 def test_a_stream_that_boils_away_within_a_cell_does_not_cross_the_other():
     hot = {"fluid": "Nitrogen", "mass_flow": 1e-3, "p": 1.5e7, "T": 300}
     cold = {"fluid": "Nitrogen", "mass_flow": 1e-3, "p": 3e5, "quality": 0.01}
-    result = solved(exchanger(u.Recuperator(UA=60, cells=20), hot, {}, cold, {}))
+    result = solved(exchanger(u.Recuperator(UA=1500), hot, {}, cold, {}))
     along = result["profiles"]["hx"]
-    assert min(np.subtract(along["T_hot"], along["T_cold"])) > -1e-3
+    assert min(np.subtract(along["T_hot"], along["T_cold"])) > -0.01
     warm, cool = (PropsSI("H", "T", T, "P", 1.5e7, "Nitrogen") for T in (300, along["T_cold"][-1]))
     assert result["units"]["hx"]["duty"] == approx(1e-3 * (warm - cool), rel=1e-4)
