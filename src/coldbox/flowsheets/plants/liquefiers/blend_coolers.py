@@ -63,6 +63,7 @@ class MixedRefrigerant(BlendCooler):
     """Joule-Thomson cooler on nitrogen and hydrocarbons, for 80 to 150 kelvin.
 
     It is Gorpinko's (1997). `theoretical_capacity` is what an endless recuperator would give.
+    A little of the default blend condenses as it is compressed and cooled, and a warning says so.
 
     Its plain exchanger is designed by the `warm_end_approach`. With `exchanger = "tube_in_tube"` it
     is a distributed recuperator, which is rated by its length and diameters. A `charge` then makes
