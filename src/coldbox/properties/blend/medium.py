@@ -47,6 +47,7 @@ class Blend(Medium):
         self.components, self.molar_masses = components.names, components.molar_mass
         self.key, count = f"blend {rebuild[1][:3]}", len(self.components)
         self._ideal_gas = Formula(self._ideal_gas_at, 1 + count)
+        self._evaporation = Formula(self._evaporation_at, 1 + count)
         self.mixture = components
         self.T_range = (max(0.8 * min(d.T_min for d in components.data), components.T_floor), T_MAX)
         condensable = compress(components.data, ~np.array(components.is_permanent))
@@ -132,14 +133,9 @@ class Blend(Medium):
     def evaporation(self, state: State) -> tuple[Expr, Expr]:
         """By Kay's rule. The phases' enthalpies would not give the latent heat, as each component
         counts its own from another zero."""
-        tension, latent = self._evaporation(
-            state.T, *state.fractions_in("liquid").values()
-        ).several(["tension", "latent"])
+        found = self._evaporation(state.T, *state.fractions_in("liquid").values())
+        tension, latent = found.several(["tension", "latent"])
         return tension, latent
-
-    @cached_property
-    def _evaporation(self) -> Formula:
-        return Formula(self._evaporation_at, 1 + len(self.components))
 
     def _evaporation_at(self, T: Expr, *fractions: Expr) -> SimpleNamespace:
         x = self.mixture.mole_fractions(fractions)

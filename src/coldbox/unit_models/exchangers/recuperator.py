@@ -32,9 +32,9 @@ from coldbox.properties.solids import metals
 from coldbox.quantities import Parameter
 from coldbox.unit_models.exchangers.recuperator_grid import Cells, too_few
 from coldbox.unit_models.exchangers.recuperator_losses import add_losses
-from coldbox.unit_models.exchangers.sizing.cell_film import can_boil
 from coldbox.unit_models.exchangers.sizing.critical_flux import film_boiling
 from coldbox.unit_models.exchangers.sizing.tube_in_tube import Flow, TubeInTube
+from coldbox.unit_models.exchangers.sizing.two_phase import can_boil
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.point import Point
 from coldbox.unit_models.pressure_drop import drop_parameters, relative
@@ -443,7 +443,7 @@ class Recuperator(Unit):
             )
         self.heat_leak = Derived(HEAT, self.side_heat_leak + self.support_heat_leak + sum(radiated))
         self._grid_error = list(cells.error(lambda *nodes: film(*nodes)[0], passed))
-        if tubes and can_boil("cold", cold[0]):
+        if tubes and can_boil("cold", cold[0].medium):
             # As a variable, since a limit on so long a sum would be slow to differentiate.
             self.surface.overheated = excess = Quantity(q.NUMBER, guess=0.0)
             in_cells = self._flows["cold"].overheated(passed, self.widths, self.length)

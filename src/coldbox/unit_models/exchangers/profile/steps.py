@@ -95,13 +95,17 @@ def node_weights(whole: np.ndarray, cold: np.ndarray) -> np.ndarray:
     return shared(weights)
 
 
+@cache
+def _borders(sections: int) -> np.ndarray:
+    """The share of each section that its first node's weight covers."""
+    ones = np.ones((1, 1, sections))
+    return np.cumsum(node_weights(ones, ones / 2)[0, 0])[:-1] - np.arange(sections)
+
+
 def stretches(at_nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A figure at both ends of the stretch that each node's weight covers. What changes too steeply
     for the nodes is integrated rightly if each takes its mean over that stretch."""
-    count = at_nodes.shape[2] - 1
-    ones = np.ones((1, 1, count))
-    shares = np.cumsum(node_weights(ones, ones / 2)[0, 0])[:-1] - np.arange(count)
-    between = shared(at_nodes[:, :, :-1] + shares * np.diff(at_nodes))
+    between = shared(at_nodes[:, :, :-1] + _borders(at_nodes.shape[2] - 1) * np.diff(at_nodes))
     return (
         np.concatenate([at_nodes[:, :, :1], between], axis=2),
         np.concatenate([between, at_nodes[:, :, -1:]], axis=2),

@@ -15,7 +15,7 @@ from coldbox.properties.pure.medium import Fluid
 from coldbox.unit_models.exchangers.sizing import dry_out, two_phase
 from coldbox.unit_models.exchangers.sizing.dry_out import Drying
 from coldbox.unit_models.exchangers.sizing.duct import Duct
-from coldbox.unit_models.exchangers.sizing.two_phase import Film
+from coldbox.unit_models.exchangers.sizing.two_phase import Film, can_boil
 
 LEAST_STEP = 1.0
 """J/kg. No share is taken of a smaller change of enthalpy."""
@@ -44,20 +44,14 @@ class End(NamedTuple):
     completion: Expr = 0.0
 
 
-def can_boil(side: str, state: State) -> bool:
-    return side == "cold" and "bubble" in state.medium.edges
-
-
 def end_of_cell(duct: Duct, side: str, state: State, G: Expr, d: Expr, *shape: Expr) -> End:
-    found, (_, liquid, vapour) = (
-        duct.at_point(side, state, G, d, *shape),
-        state.medium.parted(state),
-    )
+    found = duct.at_point(side, state, G, d, *shape)
+    _, liquid, vapour = state.medium.parted(state)
     superheat, subcooling = positive(state.h - vapour), positive(liquid - state.h)
     if not isinstance(state.medium, Fluid):  # only a dry blend knows how far it is from its edge
         superheat, subcooling = superheat * clip(1e4 * (state.quality - 1) + 1, 0.0, 1.0), 0.0
     films = found.several(["gas", "wet", "liquid", "mist", "per_glide", "gradient"])
-    if can_boil(side, state):
+    if can_boil(side, state.medium):
         films += [found.bubbling * two_phase.bubbles(state, G, d), *dry_out.exponents(state, G, d)]
     gas_cp = state.of_phase("vapour", "cp")
     return End(state.T, state.h, state.quality, superheat, subcooling, gas_cp, *films)
@@ -93,5 +87,5 @@ FORMULAS = {
 
 def resistance(side: str, inlet: State, a: End, b: End, difference: Expr, others: Expr) -> Expr:
     """Of a square metre. It is in series with `others`, across the temperature `difference`."""
-    formula = FORMULAS[can_boil(side, inlet), bool(inlet.composition)]
+    formula = FORMULAS[can_boil(side, inlet.medium), bool(inlet.composition)]
     return formula(difference, others, *a, *b).resistance

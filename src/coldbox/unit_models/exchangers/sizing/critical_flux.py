@@ -55,7 +55,7 @@ class Boiling:
         flux = nodes.differences / (found["area"] * given["wetted"])
         for way, state in nodes.at_panels:
             change, _, wetness = two_phase.regime(way, state)
-            if change == "boiling" and "bubble" in state.medium.edges:
+            if change and two_phase.can_boil(way.passage.side, state.medium):
                 share = share + wetness * excess(flux, state)
         return found | {"overheated": found["area"] * share}
 

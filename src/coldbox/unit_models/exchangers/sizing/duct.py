@@ -64,10 +64,8 @@ class Duct:
         change, glide, wetness = two_phase.regime(way, state)
         x = state.quality + 0 * state.h
         step = shared((x[:, :, :1] - x[:, :, -1:]) / (x.shape[2] - 1))
-        typical, figures = (
-            two_phase.typical_quality(state) if change else x,
-            state.of_phases(FIGURES),
-        )
+        typical = two_phase.typical_quality(state) if change else x
+        figures = state.of_phases(FIGURES)
         found = self._at_node[change](G, d, x, typical, step, glide, *figures, *shape)
         boils = self._boiling is not None and change == "boiling"
         dry, wet, gradient, *more = found.several(
@@ -75,9 +73,14 @@ class Duct:
         )
         film = Film(wet, gradient, 0.0, 0.0)
         if self._boiling is not None and boils:
-            film = self._boiling(film._replace(through_vapour=more[0]), dry, state, G, d, *shape)
-            film = film._replace(bubbles=wetness * film.bubbles, through_vapour=wetness * more[0])
-            film = film._replace(drying=dry_out.at_nodes(state, wetness, G, d, more[1]))
+            through_vapour, mist = more
+            film = film._replace(through_vapour=through_vapour)
+            film = self._boiling(film, dry, state, G, d, *shape)
+            film = film._replace(
+                bubbles=wetness * film.bubbles,
+                through_vapour=wetness * through_vapour,
+                drying=dry_out.at_nodes(state, wetness, G, d, mist),
+            )
         return film._replace(coefficient=shared(dry + wetness * (film.coefficient - dry)))
 
     def at_point(self, side: str, state: State, G: Expr, d: Expr, *shape: Expr) -> Outputs:

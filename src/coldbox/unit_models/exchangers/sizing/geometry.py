@@ -22,6 +22,7 @@ from coldbox.unit_models.exchangers.holding import mean_over_area
 from coldbox.unit_models.exchangers.profile.along import Channel
 from coldbox.unit_models.exchangers.profile.function import Surface
 from coldbox.unit_models.exchangers.sizing.critical_flux import Boiling, film_boiling
+from coldbox.unit_models.exchangers.sizing.two_phase import can_boil
 from coldbox.unit_models.limit import Limit
 from coldbox.unit_models.part import Part
 from coldbox.unit_models.pressure_drop import relative
@@ -41,8 +42,7 @@ def return_flow(hot: Channel, cold: Channel) -> Expr:
 
 
 def _may_boil(channel: Channel) -> bool:
-    has_liquid = "bubble" in channel.warm.medium.edges
-    return channel.side == "cold" and has_liquid and channel.passage().only_phase in (None, 1)
+    return can_boil(channel.side, channel.warm.medium) and channel.passage().only_phase in (None, 1)
 
 
 class Sizing(Part):

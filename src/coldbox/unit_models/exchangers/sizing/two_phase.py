@@ -22,7 +22,7 @@ import numpy as np
 
 from coldbox.modelling.algebra import Expr, absolute, clip, log, positive, shared, sqrt
 from coldbox.modelling.formula import Formula
-from coldbox.properties import State
+from coldbox.properties import Medium, State
 from coldbox.unit_models.exchangers.profile.passage import Way
 from coldbox.unit_models.exchangers.profile.steps import stretches
 from coldbox.unit_models.exchangers.sizing import dry_out
@@ -60,6 +60,10 @@ def between(values: np.ndarray) -> np.ndarray:
     mean = (values[:, :, i : i + 1] + values[:, :, j : j + 1]) / 2
     inside = shared((mean * (1 - mean)) ** 2)
     return shared(inside / (inside + 1e-10))
+
+
+def can_boil(side: str, medium: Medium) -> bool:
+    return side == "cold" and "bubble" in medium.edges
 
 
 def regime(way: Way, state: State) -> tuple[str | None, Expr, Expr]:
