@@ -2,6 +2,7 @@
 
 import math
 
+import ht
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -11,6 +12,7 @@ from reference.boiling import boiling, one_phase
 
 from coldbox import unit_models as u
 from coldbox.properties.fluid_input import read_fluid_input
+from coldbox.unit_models.exchangers.sizing import dry_out
 
 STEPS = (np.arange(400) + 0.5) / 400
 
@@ -34,6 +36,19 @@ def test_a_coil_dries_out(G, T_air):
     film = boiling("R290", p, G, d)
     expected = np.mean([1 / film(x, T_air - 278, outside) for x in 0.2 + 0.8 * STEPS])
     assert inner_resistance(propane, {"quality": 1}) - outside == approx(expected, rel=0.03)
+
+
+def test_the_limits_are_those_of_another_implementation():
+    """A public transcription of Moreno Quiben's equations gives these two qualities at We = 200,
+    Fr = 20, densities of 1000 and 20, and the critical flux. The mist has half the wet film."""
+    start, end, d, latent = 0.5047352096, 0.9791233757, 0.01, 2e5
+    G = math.sqrt(20 * 20 * 980 * 9.80665 * d)
+    tension = G**2 * d / (20 * 200)
+    found = dry_out._exponents(G, d, tension, latent, 1000.0, 20.0)
+    flux = ht.Zuber(tension, latent, 1000, 20, K=0.131)
+    for last, added in ((start, 0), (1, (end - start) * (2 * math.log(2) - 1) + 1 - end)):
+        drying = dry_out.Drying(0.0, last, found.onset, found.completion, 0.5)
+        assert dry_out.resistance(flux, 1.0, drying) == approx(added, abs=1e-5)
 
 
 def tubes(hot, cold, **given):

@@ -8,6 +8,9 @@ one of Kutateladze, it starts at the first of these qualities. It is complete at
 
 Between them the film falls in a straight line to that of the mist. For that we take the duct's own
 film of the vapour, at the velocity of the whole flow.
+
+The constants are not from the paper itself. They are equations (7.19) and (7.20) of Moreno Quiben's
+thesis (EPFL 3337, 2005), as two separate public programs quote them.
 """
 
 from types import SimpleNamespace
